@@ -1,0 +1,1 @@
+"""The run folder, and the means to check it."""

@@ -1,0 +1,1 @@
+"""The mathematics: arrays and tables in, arrays and tables out, no files."""

@@ -1,0 +1,69 @@
+"""A scenario set as an array, and the rate that it gives for any term at any time."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def interpolate(values: Floats, grid: Floats, points: ArrayLike, axis: int) -> Floats:
+    """Linear along one axis, and flat beyond its ends."""
+    place = np.interp(np.atleast_1d(np.asarray(points, dtype=float)), grid, np.arange(len(grid)))
+    below = place.astype(int)
+    above = np.minimum(below + 1, len(grid) - 1)
+    weight = np.expand_dims(place - below, [other for other in range(values.ndim) if other != axis])
+    low = values.take(below, axis)
+    result: Floats = low + weight * (values.take(above, axis) - low)
+    return result
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Treasury rates as quoted, by scenario, month and tenor. They compound `compounding` times a year."""
+
+    ids: tuple[str, ...]
+    months: Floats
+    tenors: Floats
+    rates: Floats
+    compounding: int
+
+    @classmethod
+    def from_table(cls, scenarios: pd.DataFrame, compounding: int) -> Self:
+        """From the `scenarios` table, keeping its order of scenarios."""
+        scenario, ids = pd.factorize(scenarios["scenario"])
+        month, months = pd.factorize(scenarios["month"], sort=True)
+        tenor, tenors = pd.factorize(scenarios["tenor"], sort=True)
+        rates = np.full((len(ids), len(months), len(tenors)), np.nan)
+        rates[scenario, month, tenor] = scenarios["rate"].to_numpy()
+        if np.isnan(rates).any():
+            raise ValueError("every scenario must give every tenor at every month")
+        return cls(tuple(ids), months.to_numpy(float), tenors.to_numpy(float), rates, compounding)
+
+    def to_table(self) -> pd.DataFrame:
+        scenario, month, tenor = (index.ravel() for index in np.indices(self.rates.shape, dtype=np.int32))
+        return pd.DataFrame(
+            {
+                "scenario": pd.array(list(self.ids), dtype="str").take(scenario),
+                "month": self.months.astype(np.int64)[month],
+                "tenor": self.tenors[tenor],
+                "rate": self.rates.ravel(),
+            }
+        )
+
+    def select(self, positions: ArrayLike) -> Self:
+        """The scenarios at these positions."""
+        chosen = np.asarray(positions)
+        return replace(self, ids=tuple(self.ids[position] for position in chosen), rates=self.rates[chosen])
+
+    def at(self, years: ArrayLike) -> Floats:
+        """Whole curves at these times, by scenario, time and tenor."""
+        return interpolate(self.rates, self.months, np.asarray(years) * 12, axis=1)
+
+    def rate(self, term: float, years: ArrayLike) -> Floats:
+        """The rate for one term at these times, by scenario and time."""
+        path = interpolate(self.rates, self.tenors, term, axis=2)[:, :, 0]
+        return interpolate(path, self.months, np.asarray(years) * 12, axis=1)

@@ -1,0 +1,51 @@
+"""The project file as a whole."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import Field
+
+from c3rbc.schemas.inputs import Inputs
+from c3rbc.schemas.products import Product
+from c3rbc.schemas.projection import Projection
+from c3rbc.schemas.scenarios import Scenarios
+from c3rbc.schemas.segments import Segment
+from c3rbc.schemas.values import Section
+
+
+class Company(Section):
+    """Who files."""
+
+    name: str
+    """The company's name, as printed on the filing."""
+    unqualified_opinion: bool = False
+    """Whether the asset adequacy opinion is unqualified, which lowers the factors."""
+    synthetic: bool = False
+    """Marks every document as resting on made-up data."""
+
+
+class Project(Section):
+    """Everything that a run needs, besides the files that it names."""
+
+    format: Literal[1]
+    """Version of the project file's format."""
+    company: Company
+    """Who files."""
+    valuation_date: date
+    """The date of the extracts and of the opening curve."""
+    rules: str = "naic-2024"
+    """The name of a rule pack, or the path of your own."""
+    inputs: Inputs
+    """The extracts."""
+    scenarios: Scenarios
+    """The interest-rate paths."""
+    projection: Projection = Projection()
+    """The horizon, the step and the accounting."""
+    segments: dict[str, Segment] = Field(default_factory=dict)
+    """How each pool of assets behaves, by the name used in the extracts."""
+    products: dict[str, Product] = Field(default_factory=dict)
+    """Terms and assumptions of each product, by the name used in the in-force extract."""
+    sensitivities: dict[str, dict[str, Any]] = {"Lapses up by half": {"projection.lapse_multiplier": 1.5}}
+    """Named sets of overrides, each a map of dotted key to value, that are run with the filing."""
+    waivers: dict[str, str] = Field(default_factory=dict)
+    """Names of checks that may not block the run, each with the reason that the filing prints."""

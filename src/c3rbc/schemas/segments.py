@@ -1,0 +1,125 @@
+"""The `segments` section of the project file: how each pool of assets behaves and is managed."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from c3rbc.schemas.values import Assumption, Cost, Frequency, Money, Rate, Section, Share, Years
+
+
+class Call(Section):
+    """The issuer's right to repay a purchased bond early."""
+
+    after: Years
+    """Years from purchase to the first call date."""
+    price: Annotated[float, Field(ge=50, le=200)] = 100.0
+    """Call price per 100 of par."""
+
+
+class Purchase(Section):
+    """One kind of asset in the reinvestment mix, bought at par."""
+
+    kind: Literal["bond", "zero", "floater", "mortgage", "mortgage-backed"] = "bond"
+    """The kind of asset."""
+    term: Annotated[Years, Field(ge=1 / 12)]
+    """Years to maturity."""
+    share: Share = 1.0
+    """Share of the cash invested. The shares in force in any year add up to 100%."""
+    spread: Rate = 0.0
+    """Yield over the Treasury rate of the same term; for a floater, over its index."""
+    frequency: Frequency = 2
+    """Payments a year."""
+    designation: str = "1.G"
+    """NAIC designation, which sets the expected default cost unless the segment gives `default_cost`."""
+    call: Call | None = None
+    """Call terms of a bond."""
+    from_year: Annotated[int, Field(ge=1)] = 1
+    """First projection year in which it is bought."""
+    to_year: Annotated[int, Field(ge=1)] | None = None
+    """Last projection year in which it is bought. Without it, to the end."""
+
+    def bought_in(self, year: int) -> bool:
+        return self.from_year <= year <= (self.to_year or year)
+
+    @model_validator(mode="after")
+    def _call_is_possible(self) -> Self:
+        if self.call and (self.kind != "bond" or self.call.after >= self.term):
+            raise ValueError("only a bond can have a call, and the call must come before maturity")
+        return self
+
+
+class Shortfall(Section):
+    """What is done when a step ends short of cash."""
+
+    method: Literal["sell", "borrow"] = "sell"
+    """Sell assets, or borrow. What sales cannot raise is borrowed."""
+    order: Literal["pro-rata", "oldest-first", "shortest-first", "least-loss-first"] = "pro-rata"
+    """Which assets are sold first."""
+    spread: Rate = 0.01
+    """Cost of loans over the one-year Treasury rate."""
+
+    @model_validator(mode="after")
+    def _order_needs_sales(self) -> Self:
+        if self.method == "borrow" and self.order != "pro-rata":
+            raise ValueError("order applies only with method: sell")
+        return self
+
+
+class OpeningImr(Section):
+    """The interest maintenance reserve on the valuation date."""
+
+    balance: Money
+    """The balance, which opening assets also cover."""
+    years: Years = 10.0
+    """Years over which it is released in equal parts."""
+
+
+class Segment(Section):
+    """A pool of assets and the products that it backs."""
+
+    reinvest: Annotated[list[Purchase], Field(min_length=1)] = [Purchase(term=5, spread=0.008)]
+    """What spare cash buys."""
+    match_duration: Literal["liabilities"] | Years | None = None
+    """Steer purchases between the shortest and longest asset of `reinvest` towards this duration."""
+    shortfall: Shortfall = Shortfall()
+    """How missing cash is found."""
+    sale_cost: Cost = 0.0025
+    """Share of market value lost on a sale."""
+    default_cost: Cost | None = None
+    """Yearly expected credit loss on all fixed income. Without it, the rule pack's cost for each designation."""
+    investment_expense: Cost = 0.001
+    """Yearly share of invested book value."""
+    prepayment: Assumption = "min(50%, max(2%, 5% + 7 * (coupon - ust(10) - 1.75%)))"
+    """Yearly rate at which mortgages and mortgage-backed securities prepay."""
+    call_threshold: Rate = 0.0
+    """A bond is called once its issuer would save more than this in yield by refinancing at the call price."""
+    spread: Rate | None = None
+    """Market spread of holdings that give no fair value or spread. Without it, the mean spread of `reinvest`."""
+    floating_index: Years = 0.25
+    """Term of the Treasury rate that floaters follow."""
+    asset_backed_life: Years = 5.0
+    """Years to repayment of an asset-backed row that gives no expected maturity or average life."""
+    perpetual_life: Years = 30.0
+    """Years to repayment of a fixed-income row whose maturity is past or beyond 100 years."""
+    equity_return: Rate = 0.0
+    """Yearly return on equity-like assets, taken as cash income."""
+    opening_imr: OpeningImr | None = None
+    """The segment's share of the interest maintenance reserve."""
+    top_up: Literal["cash", "pro-rata", "reinvest"] | bool | None = None
+    """What fills a gap of over 2% in opening assets: cash, more of the same, or the mix (which true also means)."""
+
+    def mix(self, year: int) -> list[Purchase]:
+        """What is bought in a projection year."""
+        return [purchase for purchase in self.reinvest if purchase.bought_in(year)]
+
+    @model_validator(mode="after")
+    def _shares_add_up(self) -> Self:
+        changes = {1} | {p.from_year for p in self.reinvest} | {p.to_year + 1 for p in self.reinvest if p.to_year}
+        for year in sorted(changes):
+            total = sum(purchase.share for purchase in self.mix(year))
+            if not math.isclose(total, 1, abs_tol=1e-6):
+                raise ValueError(f"the shares of reinvest add up to {total:.4%} in year {year}, not to 100%")
+            if self.match_duration is not None and len({purchase.term for purchase in self.mix(year)}) < 2:
+                raise ValueError(f"match_duration needs two terms in reinvest, and year {year} has one")
+        return self

@@ -1,0 +1,58 @@
+"""How a table is described: its columns, with the type, unit and meaning of each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+import pyarrow as pa
+
+Tables = Mapping[str, pd.DataFrame]
+"""Tables by name, as they pass from stage to stage."""
+
+Unit = Literal["text", "date", "flag", "integer", "money", "rate", "share", "years", "per 100", "number"]
+
+_ARROW_TYPES = {"text": pa.string(), "date": pa.date32(), "flag": pa.bool_(), "integer": pa.int64()}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A rate is a yearly decimal and a share is a decimal. `required` columns must be in a user's file."""
+
+    name: str
+    unit: Unit
+    description: str
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+
+    @property
+    def schema(self) -> pa.Schema:
+        return pa.schema([(column.name, _ARROW_TYPES.get(column.unit, pa.float64())) for column in self.columns])
+
+    def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
+        """The frame in this table's columns and types. Columns that it lacks are blank; a stray one is an error."""
+        if stray := set(frame.columns) - set(self.schema.names):
+            raise ValueError(f"table {self.name} has no columns {sorted(stray)}")
+        arrays = [
+            pa.array(frame[field.name], from_pandas=True).cast(field.type)
+            if field.name in frame and frame[field.name].notna().any()
+            else pa.nulls(len(frame), field.type)
+            for field in self.schema
+        ]
+        return pa.Table.from_arrays(arrays, schema=self.schema)
+
+    def conform(self, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The frame as stages pass it on: every column present and typed. Without a frame, the empty table."""
+        return to_frame(self.to_arrow(pd.DataFrame() if frame is None else frame))
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """Dates become datetime64, and integers with blanks become floats."""
+    frame: pd.DataFrame = table.to_pandas(date_as_object=False)
+    return frame
