@@ -8,6 +8,7 @@ from pydantic import Field
 from c3rbc.schemas.inputs import Inputs
 from c3rbc.schemas.products import Product
 from c3rbc.schemas.projection import Projection
+from c3rbc.schemas.report import Report
 from c3rbc.schemas.scenarios import Scenarios
 from c3rbc.schemas.segments import Segment
 from c3rbc.schemas.values import Section
@@ -49,3 +50,5 @@ class Project(Section):
     """Named sets of overrides, each a map of dotted key to value, that are run with the filing."""
     waivers: dict[str, str] = Field(default_factory=dict)
     """Names of checks that may not block the run, each with the reason that the filing prints."""
+    report: Report = Report()
+    """The company's own words in the filing."""
