@@ -1,1 +1,5 @@
 """Argument parsing and printing."""
+
+from c3rbc.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,52 @@
+"""How a command ends when it cannot finish: a plain message and an exit status, never a traceback."""
+
+import errno
+import os
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from c3rbc.cli.terminal import JSON_WANTED, print_findings, print_json, say
+from c3rbc.schemas.findings import InputError
+
+INPUT_AT_FAULT = 2
+ANYTHING_ELSE = 1
+
+
+class Commands(TyperGroup):
+    """Runs a command and reports whatever stops it."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            faults = [finding for finding in error.findings if finding.severity == "error"]
+            print_findings(faults)
+            message = f"{len(faults):,} fault{'' if len(faults) == 1 else 's'} in the input."
+            status, findings = INPUT_AT_FAULT, error.findings
+        except (typer.Exit, typer.Abort, typer.TyperException, BrokenPipeError):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("C3RBC_DEBUG"):
+                raise
+            message, status, findings = _explain(error), ANYTHING_ELSE, []
+        say(f"Stopped: {message}", err=True)
+        if ctx.meta.get(JSON_WANTED):
+            print_json({"error": message, "findings": findings})
+        raise typer.Exit(status)
+
+
+def _explain(error: BaseException) -> str:
+    notes = "".join(f" {note}" for note in getattr(error, "__notes__", []))
+    if isinstance(error, KeyboardInterrupt):
+        return f"interrupted.{notes}"
+    if isinstance(error, MemoryError):
+        return f"out of memory.{notes}"
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return f"the disk is full.{notes}"
+    if isinstance(error, OSError) and error.strerror and error.filename:
+        return f"{error.filename}: {error.strerror}.{notes}"
+    if isinstance(error, OSError | RuntimeError):
+        return f"{str(error).rstrip('.')}.{notes}"
+    return f"{type(error).__name__}: {error}. This is a fault in c3rbc; C3RBC_DEBUG=1 shows where.{notes}"
