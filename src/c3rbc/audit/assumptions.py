@@ -1,0 +1,85 @@
+"""The `assumptions` table: every setting in force, its value, and who chose it."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from c3rbc.schemas.project import Project
+from c3rbc.schemas.rules import RulePack
+from c3rbc.schemas.segments import Segment
+from c3rbc.schemas.tables import TABLES
+
+PRESCRIBED, COMPANY, DEFAULT = "prescribed", "company", "c3rbc default"
+
+
+class Setting(NamedTuple):
+    setting: str
+    value: Any
+    source: str
+    description: str | None
+    mark: str | None = None
+    citation: str | None = None
+
+
+def assumptions(project: Project, pack: RulePack) -> pd.DataFrame:
+    settings = [*_project_settings(project, pack), *_rules("rules", pack)]
+    frame = pd.DataFrame([setting._replace(value=_as_text(setting.value)) for setting in settings])
+    return TABLES["assumptions"].conform(frame.assign(section=frame["setting"].str.split(".").str[0]))
+
+
+def _project_settings(project: Project, pack: RulePack) -> Iterator[Setting]:
+    unlisted = sorted({product.segment for product in project.products.values()} - project.segments.keys())
+    whole = project.model_copy(update={"segments": project.segments | dict.fromkeys(unlisted, Segment())})
+    for setting in _settings("", whole, True, None):
+        section, key = setting.setting.partition(".")[0], setting.setting.rpartition(".")[2]
+        if setting.source == DEFAULT and section == "projection" and not project.products:
+            continue
+        if setting.setting == "projection.tax.rate" and setting.value is None:
+            yield setting._replace(value=pack.tax_rate.value, source=PRESCRIBED)
+        elif (section, key) == ("segments", "default_cost") and setting.value is None:
+            yield setting._replace(value="by designation, as in rules.default_costs", source=PRESCRIBED)
+        else:
+            yield setting
+
+
+def _settings(key: str, value: Any, given: bool, description: str | None) -> Iterator[Setting]:
+    """Sections are opened down to their single values. A list of plain values stays whole."""
+    entries: list[tuple[object, Any, bool, str | None]]
+    if isinstance(value, BaseModel):
+        entries = [
+            (field.alias or name, getattr(value, name), given and name in value.model_fields_set, field.description)
+            for name, field in type(value).model_fields.items()
+        ]
+    elif isinstance(value, dict) and value:
+        entries = [(name, entry, given, description) for name, entry in value.items()]
+    elif isinstance(value, list) and any(isinstance(entry, BaseModel) for entry in value):
+        entries = [(position, entry, given, description) for position, entry in enumerate(value)]
+    else:
+        yield Setting(key, value, COMPANY if given else DEFAULT, description)
+        return
+    for name, *entry in entries:
+        yield from _settings(f"{key}.{name}" if key else str(name), *entry)
+
+
+def _rules(key: str, section: BaseModel) -> Iterator[Setting]:
+    for name, field in type(section).model_fields.items():
+        rule = getattr(section, name)
+        if isinstance(rule, BaseModel) and "mark" in type(rule).model_fields:
+            stated = rule.model_dump()
+            for setting in _settings(f"{key}.{name}", stated["value"], True, field.description):
+                yield setting._replace(source=PRESCRIBED, mark=stated["mark"], citation=stated["source"])
+        elif isinstance(rule, BaseModel):
+            yield from _rules(f"{key}.{name}", rule)
+        elif rule is not None:
+            yield Setting(f"{key}.{name}", rule, PRESCRIBED, field.description)
+
+
+def _as_text(value: Any) -> str | None:
+    plain = to_jsonable_python(value)
+    if plain is None or plain == [] or plain == {}:
+        return None
+    return plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)

@@ -1,0 +1,48 @@
+"""Read-only SQL over a run's tables."""
+
+import re
+from collections.abc import Mapping
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from c3rbc.audit.run import Run
+from c3rbc.schemas.findings import refusal
+
+_SEALED: dict[str, str | bool | int | float | list[str]] = {
+    "enable_external_access": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "temp_directory": "",
+}
+
+
+def connect(tables: Mapping[str, pa.Table]) -> duckdb.DuckDBPyConnection:
+    """A database in memory that sees these tables, and no file, network, extension or Python variable."""
+    database = duckdb.connect(config=_SEALED)
+    for name, table in tables.items():
+        database.register(name, table)
+    database.execute("SET enable_progress_bar = false; SET lock_configuration = true")
+    return database
+
+
+def query(run: Run, sql: str) -> pd.DataFrame:
+    """The result of one SELECT in DuckDB's SQL. The table `dictionary` describes the others."""
+    words = set(re.findall(r"\w+", sql.lower()))
+    # A table is loaded only if the query names it. The others stand empty, so that SHOW TABLES lists them.
+    tables = {name: run.tables.arrow(name) if name in words else run.tables.empty(name) for name in run.tables}
+    try:
+        with connect(tables) as database:
+            statements = database.extract_statements(sql)
+            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+                raise refusal("query", "A query is a single SELECT, and cannot change anything.")
+            return database.execute(statements[0]).df()
+    except duckdb.PermissionException:
+        raise refusal("query", "A query reads the run's tables only, and no file or address.") from None
+    except duckdb.OutOfMemoryException:
+        raise refusal("query", "The query needs more memory than this machine has.", "Narrow it.") from None
+    except duckdb.Error as error:
+        remedy = '\nTo list the tables and columns, query "FROM dictionary".'
+        raise refusal("query", str(error).strip(), remedy) from None

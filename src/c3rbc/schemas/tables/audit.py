@@ -1,0 +1,30 @@
+"""The tables in which a run describes itself."""
+
+from c3rbc.schemas.tables.spec import Column, Table
+
+ASSUMPTIONS = Table(
+    "assumptions",
+    "Every setting of the run and every value of its rule pack, with where it came from.",
+    (
+        Column("section", "text", "The first part of the setting's key; `rules` for a value of the rule pack."),
+        Column("setting", "text", "The dotted key."),
+        Column("value", "text", "The value as YAML, with rates as decimals. Blank where an optional key is not set."),
+        Column("source", "text", "`prescribed` by the rule pack, set by the `company`, or a `c3rbc default`."),
+        Column("mark", "text", "How well a rule pack's value is confirmed."),
+        Column("citation", "text", "Where a rule pack's value was read."),
+        Column("description", "text", "What the setting means."),
+    ),
+)
+
+DICTIONARY = Table(
+    "dictionary",
+    "Every column of every table, as the release that made the run describes it.",
+    (
+        Column("table_name", "text", "The table."),
+        Column("column_name", "text", "The column. Blank on the row that describes the table itself."),
+        Column("unit", "text", "Its unit."),
+        Column("description", "text", "What it holds."),
+    ),
+)
+
+TABLES = (ASSUMPTIONS, DICTIONARY)
