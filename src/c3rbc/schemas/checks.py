@@ -1,0 +1,20 @@
+"""The checks that rest on judgement, by the name that `waivers` uses.
+
+A waived error no longer blocks the run, and the filing prints the reason beside it. Any check that is not listed here
+guards against a value that is missing, unreadable or impossible, and cannot be waived.
+"""
+
+WAIVABLE = {
+    "control-total": "A control total in the project file differs from what was read.",
+    "file-total": "A total row in a file differs from the rows that it follows.",
+    "no-call-terms": "No bond in the list has call terms, which understates the risk.",
+    "reserve-below-cash-value": "A policy's reserve is less than its cash surrender value.",
+    "issued-after-valuation": "A policy was issued after the valuation date.",
+    "acquired-after-valuation": "A holding was bought after the valuation date.",
+    "credited-below-guarantee": "A policy's credited rate is below its guarantee.",
+    "terminated-policy": "A policy's status says that it is no longer in force.",
+    "maturity-century": "A maturity is decades past, as when a spreadsheet reads 45 as 1945.",
+    "value-against-par": "A holding's book or fair value is far from its par.",
+    "repeated-row": "A holding's or a reserve's row is repeated in every column.",
+    "damaged-id": "A spreadsheet has turned an identifier into a number.",
+}
