@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from c3rbc.schemas.charge import Capital, Charge
 from c3rbc.schemas.inputs import Inputs
 from c3rbc.schemas.products import Product
 from c3rbc.schemas.projection import Projection
@@ -38,7 +39,7 @@ class Project(Section):
     """The name of a rule pack, or the path of your own."""
     inputs: Inputs
     """The extracts."""
-    scenarios: Scenarios
+    scenarios: Scenarios = Scenarios()
     """The interest-rate paths."""
     projection: Projection = Projection()
     """The horizon, the step and the accounting."""
@@ -46,6 +47,10 @@ class Project(Section):
     """How each pool of assets behaves, by the name used in the extracts."""
     products: dict[str, Product] = Field(default_factory=dict)
     """Terms and assumptions of each product, by the name used in the in-force extract."""
+    charge: Charge = Charge()
+    """Choices in the charge, and figures that come from elsewhere."""
+    capital: Capital | None = None
+    """The rest of risk-based capital, for the RBC ratio and the exemption tests."""
     sensitivities: dict[str, dict[str, Any]] = {"Lapses up by half": {"projection.lapse_multiplier": 1.5}}
     """Named sets of overrides, each a map of dotted key to value, that are run with the filing."""
     waivers: dict[str, str] = Field(default_factory=dict)

@@ -1,0 +1,99 @@
+"""The headline figures of a run, as stored in summary.json."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from c3rbc.schemas.scenarios import SetKind
+
+Method = Literal["rank-weights", "percentile", "worst"]
+
+
+class Summary(BaseModel):
+    """A key that does not apply to a run is left out of the file. Ratios and shares are decimals."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    tested_charge: float
+    """The charge from scenario testing, at year-end reserves. It is 0 when nothing is tested."""
+    tested_reserve: float
+    """Net reserves of the tested business, as filed."""
+    factor: float
+    """The tested charge as a share of the tested reserve."""
+    total_charge: float
+    """Line 36 of LR027, before tax; or the total of the 1996 framework."""
+    untested_reserve: float
+    """Net reserves that are charged by factor alone, as filed."""
+    rules: str
+    """Name of the rule pack."""
+    page: str
+    """The page of `filing_lines`: `LR027` or `C-3 framework`."""
+    illustrative: bool
+    """Whether the result rests on a deterministic set or on illustrative rules, and so cannot be filed."""
+    unconfirmed_rules: list[str]
+    """Keys of the rule pack's unconfirmed and illustrative values that the run used."""
+
+    scenario_set: SetKind | None = None
+    """Kind of scenario set. This key and those down to `in_force_share` need a tested segment."""
+    scenario_origin: str | None = None
+    """A sentence on where the scenarios came from."""
+    scenario_count: int | None = None
+    """Number of scenarios."""
+    years: int | None = None
+    """The horizon."""
+    aggregation: Literal["surplus", "scores"] | None = None
+    """What was added across segments."""
+    discount_multiple: float | None = None
+    """The discount rate as a multiple of the one-year rate, after any tax."""
+    method: Method | None = None
+    """How scores became the charge. `rank-weights` and `worst` use the table `rank_weights`."""
+    share_of_worst: float | None = None
+    """With `rank-weights` and `worst`, the charge is at least this share of the worst score."""
+    percentile: float | None = None
+    """With `percentile`, the charge is the smallest score whose cumulative probability reaches this."""
+    worst_scenario: str | None = None
+    """The scenario of rank 1."""
+    measured_charge: float | None = None
+    """The sum of weight times score in `scenario_scores`, and not below 0: the charge on the valuation date."""
+    measured_reserve: float | None = None
+    """Net tested reserves on the valuation date."""
+    year_end_scale: float | None = None
+    """Tested reserves as filed over those on the valuation date. The tested charge is the measured one times this."""
+    standalone_charge: float | None = None
+    """Sum of the segments' tested charges, each found alone."""
+    aggregation_credit: float | None = None
+    """That sum less the tested charge. Ranks are not additive, so it can be negative."""
+    charge_low: float | None = None
+    """For a random set, the lower end of the bootstrap 95% interval for the tested charge."""
+    charge_high: float | None = None
+    """Its upper end."""
+    in_force_share: float | None = None
+    """Mean reserve at the horizon over the opening reserve, for the segments that are projected here."""
+
+    factor_charge: float | None = None
+    """Line 32, the charge by factors alone. This key and all that follow need LR027."""
+    c3a: float | None = None
+    """Line 36 after tax."""
+    total_if_line_33_positive: float | None = None
+    """Where testing gave exactly 0: what line 36 would be with the smallest tested charge above 0."""
+    estimate_excess: float | None = None
+    """With `charge.earlier_estimate` above 0, the share by which the total charge exceeds it."""
+    refiling_required: bool | None = None
+    """With `charge.earlier_estimate`, whether the excess or an action level calls for refiling by 15 June."""
+
+    authorized_control_level: float | None = None
+    """The authorized control level. This key and those that follow need `capital`."""
+    rbc_ratio: float | None = None
+    """Total adjusted capital over the authorized control level."""
+    action_level: Literal["none", "company", "regulatory", "authorized", "mandatory"] | None = None
+    """The action level, which is `company` when the trend test fails."""
+    trend_test: Literal["not applicable", "passed", "failed", "prior years missing"] | None = None
+    """Outcome of the trend test."""
+    significance_ratio: float | None = None
+    """C-3a by factors over the plain sum of all components."""
+    significance_requires_testing: bool | None = None
+    """Whether that test calls for cash-flow testing. False is not an exemption."""
+    stress_ratio: float | None = None
+    """Total adjusted capital over the stressed amount after covariance."""
+    stress_requires_testing: bool | None = None
+    """Whether that test calls for cash-flow testing. False is not an exemption."""
