@@ -41,11 +41,12 @@ def _by_sex_and_age(numbers: tuple[int, int]) -> Floats:
     return np.array([table.reindex(range(_LAST_AGE + 1), fill_value=0.0) for table in tables])
 
 
-def _death_rate(age: Integers, female: NDArray[np.bool_], calendar_year: Integers) -> Floats:
-    """The 2012 IAR table: the 2012 IAM period table, improved by scale G2."""
+def _chance_of_death(age: Integers, female: NDArray[np.bool_], years_ahead: int, gone: Floats) -> Floats:
+    """In what is left of a policy year, by the 2012 IAM period table improved by scale G2."""
     place = female.astype(int), np.minimum(age, _LAST_AGE)
-    improvement = (1 - _by_sex_and_age(_SCALE_G2)[place]) ** (calendar_year - _BASE_YEAR)
-    return np.asarray(_by_sex_and_age(_IAM_2012)[place] * improvement)
+    improvement = (1 - _by_sex_and_age(_SCALE_G2)) ** (VALUATION_YEAR + years_ahead - _BASE_YEAR)
+    rate = (_by_sex_and_age(_IAM_2012) * improvement)[place]
+    return np.asarray(rate * (1 - gone) / (1 - gone * rate))
 
 
 def annuity_factors(rows: Annuities) -> Floats:
@@ -59,22 +60,20 @@ def annuity_factors(rows: Annuities) -> Floats:
 
     factor = np.zeros(len(rows.age))
     first, second = np.ones(len(rows.age)), np.ones(len(rows.age))
-    share_paid = np.ones(len(rows.age))
     for ahead in range(_LAST_AGE + 1 - int((rows.age + years_lived).min())):
         policy_year = years_lived + ahead
         if ahead <= 1:
             gone = elapsed if ahead == 0 else np.zeros(len(rows.age))
             still_due = monthly * (month > paid_this_year) if ahead == 0 else monthly
-            level = still_due.sum(axis=0)
-            tapering = (still_due * (month / 12 - gone) / (1 - gone)).sum(axis=0)
-        calendar_year = np.full(len(rows.age), VALUATION_YEAR + ahead)
-        for alive, age, female in ((first, rows.age, rows.female), (second, rows.joint_age, ~rows.female)):
-            rate = _death_rate(age + policy_year, female, calendar_year)
-            alive *= (1 - rate) / (1 - gone * rate)
-        both = first * second
-        share_at_end = np.where(rows.joint, both + rows.survivor_share * (first + second - 2 * both), first)
-        if_alive = rows.for_life * (level * share_paid - tapering * (share_paid - share_at_end))
+            part = (month / 12 - gone) / (1 - gone)
+            level, linear, quadratic = ((still_due * part**power).sum(axis=0) for power in range(3))
+        first_dies = first * _chance_of_death(rows.age + policy_year, rows.female, ahead, gone)
+        second_dies = second * _chance_of_death(rows.joint_age + policy_year, ~rows.female, ahead, gone)
+        to_first, to_second = first * level - first_dies * linear, second * level - second_dies * linear
+        to_both = first * to_second - first_dies * (second * linear - second_dies * quadratic)
+        to_joint = to_both + rows.survivor_share * (to_first + to_second - 2 * to_both)
+        if_alive = rows.for_life * np.where(rows.joint, to_joint, to_first)
         payments = np.where(policy_year < rows.certain_years, level, if_alive)
         factor += payments * (1 + rows.increase) ** (policy_year - raises_so_far) * discount ** (ahead - elapsed)
-        share_paid = share_at_end
+        first, second = first - first_dies, second - second_dies
     return factor

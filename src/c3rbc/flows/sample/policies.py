@@ -36,7 +36,7 @@ def _issues(rng: np.random.Generator, count: int, first_year: float, last_year: 
 
 def _amounts(rng: np.random.Generator, count: int, mean: float, spread: float) -> Floats:
     draws = rng.lognormal(0, spread, count).clip(0.1, 12)
-    return draws / draws.mean() * mean
+    return draws / float(draws.mean()) * mean
 
 
 def _ages(rng: np.random.Generator, issues: Issues, mean: float, spread: float, youngest: int) -> Integers:
@@ -47,7 +47,7 @@ def _ages(rng: np.random.Generator, issues: Issues, mean: float, spread: float, 
 
 def _valuation_rate(issues: Issues, margin: float) -> Floats:
     """One rate for each year of issue, which follows bond yields at a distance, as the statutory formula does."""
-    return rounded(0.015 + 0.55 * past_treasury(10, issues.months // 12 + 0.5) + margin, 0.0025)
+    return rounded(0.015 + 0.55 * past_treasury(10, np.floor(issues.months / 12) + 0.5) + margin, 0.0025)
 
 
 def _cash_value(account: Floats, issues: Issues, charges: tuple[float, ...]) -> Floats:
