@@ -60,7 +60,7 @@ def annuity_factors(rows: Annuities) -> Floats:
 
     factor = np.zeros(len(rows.age))
     first, second = np.ones(len(rows.age)), np.ones(len(rows.age))
-    for ahead in range(_LAST_AGE + 1 - int((rows.age + years_lived).min())):
+    for ahead in range(_LAST_AGE + 1 - int((np.minimum(rows.age, rows.joint_age) + years_lived).min())):
         policy_year = years_lived + ahead
         if ahead <= 1:
             gone = elapsed if ahead == 0 else np.zeros(len(rows.age))
