@@ -21,12 +21,10 @@ class Setting(NamedTuple):
     value: Any
     source: str
     description: str | None
-    mark: str | None = None
-    citation: str | None = None
 
 
 def assumptions(project: Project, pack: RulePack) -> pd.DataFrame:
-    settings = [*_project_settings(project, pack), *_rules("rules", pack)]
+    settings = _project_settings(project, pack)
     frame = pd.DataFrame([setting._replace(value=_as_text(setting.value)) for setting in settings])
     return TABLES["assumptions"].conform(frame.assign(section=frame["setting"].str.split(".").str[0]))
 
@@ -41,7 +39,7 @@ def _project_settings(project: Project, pack: RulePack) -> Iterator[Setting]:
         if setting.setting == "projection.tax.rate" and setting.value is None:
             yield setting._replace(value=pack.tax_rate.value, source=PRESCRIBED)
         elif (section, key) == ("segments", "default_cost") and setting.value is None:
-            yield setting._replace(value="by designation, as in rules.default_costs", source=PRESCRIBED)
+            yield setting._replace(value="the rule pack's cost for each designation", source=PRESCRIBED)
         else:
             yield setting
 
@@ -63,19 +61,6 @@ def _settings(key: str, value: Any, given: bool, description: str | None) -> Ite
         return
     for name, *entry in entries:
         yield from _settings(f"{key}.{name}" if key else str(name), *entry)
-
-
-def _rules(key: str, section: BaseModel) -> Iterator[Setting]:
-    for name, field in type(section).model_fields.items():
-        rule = getattr(section, name)
-        if isinstance(rule, BaseModel) and "mark" in type(rule).model_fields:
-            stated = rule.model_dump()
-            for setting in _settings(f"{key}.{name}", stated["value"], True, field.description):
-                yield setting._replace(source=PRESCRIBED, mark=stated["mark"], citation=stated["source"])
-        elif isinstance(rule, BaseModel):
-            yield from _rules(f"{key}.{name}", rule)
-        elif rule is not None:
-            yield Setting(f"{key}.{name}", rule, PRESCRIBED, field.description)
 
 
 def _as_text(value: Any) -> str | None:

@@ -72,7 +72,8 @@ def write_manifest(run: Run, folder: Path, stages: Mapping[str, Stage | Mapping[
     documents = sorted(file for file in folder.iterdir() if file.is_file() and file.name not in (MANIFEST, SUMMARY))
     outputs = run.manifest.outputs | {file.name: sha256(file.read_bytes()) for file in documents}
     manifest = Manifest.model_validate(run.manifest.model_dump() | {"outputs": outputs, "stages": stages})
-    (folder / MANIFEST).write_bytes(json_bytes(manifest.model_dump()))
+    timings = {name: stage.model_dump(exclude_none=True) for name, stage in manifest.stages.items()}
+    (folder / MANIFEST).write_bytes(json_bytes(manifest.model_dump() | {"stages": timings}))
     return replace(run, manifest=manifest)
 
 

@@ -34,6 +34,10 @@ class Stage(Record):
     """Time taken."""
     reused: bool = False
     """Whether it was taken from the staged work of an interrupted run."""
+    batches: int | None = None
+    """Batches of scenarios that the stage needed."""
+    batches_reused: int | None = None
+    """How many of those were taken from staged work."""
 
 
 class Manifest(Record):

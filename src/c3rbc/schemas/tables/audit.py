@@ -4,14 +4,12 @@ from c3rbc.schemas.tables.spec import Column, Table
 
 ASSUMPTIONS = Table(
     "assumptions",
-    "Every setting of the run and every value of its rule pack, with where it came from.",
+    "Every setting of the run, with who chose it. The rule pack's own values are in `rule_values`.",
     (
-        Column("section", "text", "The first part of the setting's key; `rules` for a value of the rule pack."),
+        Column("section", "text", "The first part of the setting's key."),
         Column("setting", "text", "The dotted key."),
         Column("value", "text", "The value as YAML, with rates as decimals. Blank where an optional key is not set."),
         Column("source", "text", "`prescribed` by the rule pack, set by the `company`, or a `c3rbc default`."),
-        Column("mark", "text", "How well a rule pack's value is confirmed."),
-        Column("citation", "text", "Where a rule pack's value was read."),
         Column("description", "text", "What the setting means."),
     ),
 )
