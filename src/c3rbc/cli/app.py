@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from c3rbc.cli import init, run, schedule
 from c3rbc.cli.failures import Commands
 from c3rbc.cli.terminal import say
 
@@ -44,6 +45,10 @@ def _options(
 
 
 # Commands, in the order that help lists them.
+app.command("demo")(run.demo)
+app.command("init")(init.init)
+app.command("run")(run.run)
+app.command("schedule")(schedule.schedule)
 
 
 def main() -> None:

@@ -43,10 +43,18 @@ def _explain(error: BaseException) -> str:
         return f"interrupted.{notes}"
     if isinstance(error, MemoryError):
         return f"out of memory.{notes}"
-    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+    if _disk_is_full(error):
         return f"the disk is full.{notes}"
     if isinstance(error, OSError) and error.strerror and error.filename:
         return f"{error.filename}: {error.strerror}.{notes}"
     if isinstance(error, OSError | RuntimeError):
         return f"{str(error).rstrip('.')}.{notes}"
     return f"{type(error).__name__}: {error}. This is a fault in c3rbc; C3RBC_DEBUG=1 shows where.{notes}"
+
+
+def _disk_is_full(error: BaseException | None) -> bool:
+    """Libraries wrap the system's error in their own, or pass on only its words."""
+    if error is None:
+        return False
+    said = any(words in str(error) for words in ("No space left on device", "not enough space on the disk"))
+    return said or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or _disk_is_full(error.__context__)

@@ -5,12 +5,12 @@ fault, so that all faults are listed together.
 """
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -19,7 +19,8 @@ from c3rbc.audit.run import Run
 from c3rbc.data_contracts.checks import apply_waivers, check_extracts, findings_table
 from c3rbc.data_contracts.extracts import read_extracts
 from c3rbc.data_contracts.project_file import load_project
-from c3rbc.data_contracts.rule_packs import load_rules
+from c3rbc.data_contracts.rule_packs import load_rules, shipped_packs
+from c3rbc.flows.identity import file_hash
 from c3rbc.models import charge as charging
 from c3rbc.models import measure as measuring
 from c3rbc.models import projection as engine
@@ -31,7 +32,9 @@ from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import TABLES, Tables
 
-Projector = Callable[[engine.Model, Sequence[Curves]], Iterator[pd.DataFrame]]
+T = TypeVar("T")
+Batches = Generator[pd.DataFrame, None, None]
+Projector = Callable[[engine.Model, Sequence[Curves]], Batches]
 """Projects batches of scenarios, and gives each batch's rows of `projection` in the batches' order."""
 
 
@@ -66,8 +69,32 @@ class Checked:
     model: engine.Model | None
 
 
-def open_project(path: str | Path, overrides: Mapping[str, Any] | None = None) -> tuple[Project, Path]:
-    return load_project(Path(path), overrides)
+class InputChangedError(RuntimeError):
+    """A file was rewritten between two readings in one run."""
+
+
+def require_unchanged(before: Mapping[str, str], after: Mapping[str, str]) -> None:
+    if changed := sorted(name for name in before.keys() & after.keys() if before[name] != after[name]):
+        raise InputChangedError(f"{', '.join(changed)} changed during the run. Run again once it is complete")
+
+
+def hashed(file: Path, name: str, parse: Callable[[], T]) -> tuple[T, dict[str, str]]:
+    """What `parse` makes of a small file, with the file's SHA-256, which must be the same before and after."""
+
+    def digest() -> dict[str, str]:
+        return {name: file_hash(file)} if file.is_file() else {}
+
+    before, parsed = digest(), parse()
+    require_unchanged(before, digest())
+    return parsed, before
+
+
+def rules(settings: Project, folder: Path) -> tuple[RulePack, dict[str, str]]:
+    """The rule pack, with the SHA-256 of its file if it is the user's own."""
+    parse = partial(load_rules, settings.rules, folder)
+    return (
+        (parse(), {}) if settings.rules in shipped_packs() else hashed(folder / settings.rules, settings.rules, parse)
+    )
 
 
 def read(settings: Project, folder: Path) -> Result:
@@ -101,7 +128,7 @@ def accept(settings: Project, findings: Sequence[Finding]) -> list[Finding]:
     return standing
 
 
-def on_threads(threads: int | None, model: engine.Model, batches: Sequence[Curves]) -> Iterator[pd.DataFrame]:
+def on_threads(threads: int | None, model: engine.Model, batches: Sequence[Curves]) -> Batches:
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         yield from pool.map(partial(engine.project_batch, model), batches)
 
@@ -138,7 +165,7 @@ def report(settings: Project, pack: RulePack, result: Result, folder: Path | Non
 
 def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
     """Every check that needs no projection. Faults are returned, unless the project file or rule pack has them."""
-    settings, folder = open_project(path, overrides)
+    settings, folder = load_project(path, overrides)
     pack = load_rules(settings.rules, folder)
     result = read(settings, folder)
     result |= validate(settings, result.tables)

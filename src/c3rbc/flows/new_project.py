@@ -1,0 +1,29 @@
+"""Starting a project."""
+
+from pathlib import Path
+
+from c3rbc.schemas.findings import refusal
+
+
+def init(
+    folder: str | Path,
+    *,
+    policies: int | None = None,
+    holdings: int | None = None,
+    seed: int | None = None,
+    assets: str | Path | None = None,
+    inforce: str | Path | None = None,
+) -> Path:
+    """Write the sample company, or with `assets` or `inforce` draft a project from those files. Gives project.yaml."""
+    sizes = {"policies": policies, "holdings": holdings, "seed": seed}
+    given = {name: value for name, value in sizes.items() if value is not None}
+    if assets is None and inforce is None:
+        from c3rbc.flows.sample import write_sample
+
+        return write_sample(Path(folder), **given)
+    if given:
+        message = "This shapes the sample company, and does not apply to your own files."
+        raise refusal("bad-option", message, "Leave it out.", key=f"--{next(iter(given))}")
+    from c3rbc.flows.draft import draft_project
+
+    return draft_project(Path(folder), Path(assets) if assets else None, Path(inforce) if inforce else None)

@@ -1,0 +1,122 @@
+"""A whole run, with Prefect or without. The slow imports come after the server is launched, so that they overlap it."""
+
+import importlib
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from c3rbc.flows.embedded_server import NO_TELEMETRY, Server, embedded_server
+from c3rbc.flows.prefect_session import connected, quiet_prefect
+from c3rbc.flows.progress import Progress, Watcher, unwatched
+from c3rbc.flows.staging import Staging, staged
+
+if TYPE_CHECKING:
+    from c3rbc.audit.run import Run
+    from c3rbc.flows.filing import Filing
+
+SLOW_IMPORTS = ("great_expectations", "matplotlib.figure")
+"""What later stages would import, brought forward into the wait for the server."""
+
+
+def run(
+    project: str | Path,
+    out: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    direct: bool = False,
+    threads: int | None = None,
+    cluster: str | None = None,
+    watcher: Watcher = unwatched,
+) -> "Run":
+    """Take a project to a filing, as `c3rbc run` does. Without `out`, the run folder is a new one under `runs`."""
+    path = Path(project)
+    with staged(Path(out) if out else None, run_name(path)) as staging, _server_unless(direct) as server:
+        return _file(path, overrides or {}, staging, direct, server, threads, cluster, watcher)
+
+
+def demo(
+    out: str | Path | None = None, *, direct: bool = False, threads: int | None = None, watcher: Watcher = unwatched
+) -> "Run":
+    """Take the sample company to a filing, as `c3rbc demo` does."""
+    with (
+        staged(Path(out) if out else None, "demo") as staging,
+        _server_unless(direct) as server,
+        tempfile.TemporaryDirectory(prefix="c3rbc-demo-") as inputs,
+    ):
+        from c3rbc.flows.sample import write_sample
+
+        return _file(write_sample(Path(inputs)), {}, staging, direct, server, threads, None, watcher)
+
+
+def run_name(project: Path) -> str:
+    """What a project's run folders are called, unless the user says."""
+    file = project.resolve() / "project.yaml" if project.is_dir() else project.resolve()
+    return (file.parent.name if file.stem == "project" else file.stem) or "run"
+
+
+@contextmanager
+def _server_unless(direct: bool) -> Iterator[Server | None]:
+    os.environ.update(NO_TELEMETRY)
+    with ExitStack() as stack:
+        yield None if direct or os.environ.get("PREFECT_API_URL") else stack.enter_context(embedded_server())
+
+
+@contextmanager
+def open_filing(
+    path: Path,
+    overrides: Mapping[str, Any],
+    staging: Staging,
+    threads: int | None,
+    cluster: str | None,
+    watcher: Watcher,
+) -> Iterator["Filing"]:
+    """A filing that is ready for its first stage, on this machine's threads or on a cluster."""
+    from c3rbc.flows.filing import Filing
+    from c3rbc.flows.stages import on_threads
+
+    filing = Filing(path, overrides, staging, partial(on_threads, threads), watcher)
+    with ExitStack() as stack:
+        if cluster:
+            from c3rbc.flows.cluster import on_cluster
+
+            filing.projector = stack.enter_context(on_cluster(cluster, threads))
+        with filing.tidied():
+            yield filing
+
+
+def _file(
+    path: Path,
+    overrides: Mapping[str, Any],
+    staging: Staging,
+    direct: bool,
+    server: Server | None,
+    threads: int | None,
+    cluster: str | None,
+    watcher: Watcher,
+) -> "Run":
+    from c3rbc.audit.run import open_run
+    from c3rbc.flows.filing import STAGES
+
+    with open_filing(path, overrides, staging, threads, cluster, watcher) as filing:
+        if direct:
+            for stage in STAGES:
+                filing.run_stage(stage)
+        else:
+            _as_flow(filing, server, watcher)
+    return open_run(staging.out)
+
+
+def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
+    watcher(Progress("prefect"))
+    with quiet_prefect():
+        from c3rbc.flows.prefect_flow import run_as_flow
+
+        if server:
+            for module in SLOW_IMPORTS:
+                importlib.import_module(module)
+        with connected(server):
+            run_as_flow(filing)
