@@ -117,7 +117,9 @@ def build_model(settings: Project, pack: RulePack, tables: Tables) -> tuple[engi
     if model is not None and len(tables.get("scenarios", ())):
         fitted = engine.calibrate(model, curves(settings, tables))
         model, result = fitted.model, result | Result(fitted.tables, fitted.findings)
-    return model, result | Result(findings=measuring.check_results(settings, pack, {**tables, **result.tables}))
+    known = {name: TABLES[name].conform() for name in ("policies", "segments")} | {**tables, **result.tables}
+    findings = [*measuring.check_results(settings, pack, known), *charging.check_charge(settings, pack, known)]
+    return model, result | Result(findings=findings)
 
 
 def accept(settings: Project, findings: Sequence[Finding]) -> list[Finding]:

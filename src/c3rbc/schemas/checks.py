@@ -17,4 +17,5 @@ WAIVABLE = {
     "value-against-par": "A holding's book or fair value is far from its par.",
     "repeated-row": "A holding's or a reserve's row is repeated in every column.",
     "damaged-id": "A spreadsheet has turned an identifier into a number.",
+    "opening-surplus": "Imported results start from a surplus, which lowers the charge.",
 }

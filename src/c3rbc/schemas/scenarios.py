@@ -103,6 +103,10 @@ class Scenarios(Section):
     """A generator, in place of `file`."""
 
     @property
+    def periods_a_year(self) -> int:
+        return 1 if self.compounding == "annual" else 2
+
+    @property
     def kind(self) -> SetKind | None:
         """The kind of set, whether stated or generated."""
         if self.generate is None:

@@ -84,7 +84,7 @@ FILING_RESERVES = Table(
     "filing_reserves",
     "All reserves by product, segment and category, and the line that each is filed on. It names no policy.",
     (
-        Column("origin", "text", "The table that the rows come from: `policies`, `reserves`, or `year-end` for none."),
+        Column("origin", "text", "`policies`, `reserves`, or `year-end` for a category that is new at year-end."),
         Column("product", "text", "Product."),
         Column("kind", "text", "Kind of product, where the project defines it."),
         _SEGMENT,
@@ -97,7 +97,7 @@ FILING_RESERVES = Table(
         Column("modco_ceded", "money", "Modified coinsurance ceded, on the valuation date."),
         Column("net_reserve", "money", "Reserve less loans, plus modco assumed, less modco ceded."),
         Column("year_end_scale", "number", "What brings these amounts to `charge.year_end_reserves`; otherwise 1."),
-        Column("statement_value", "money", "The net reserve as filed: times that scale, or as stated for year-end."),
+        Column("statement_value", "money", "The net reserve as filed, which is after that scale."),
         Column("line", "text", "The line of `filing_lines` that charges it."),
         Column("factor", "share", "That line's factor."),
         Column("amount", "money", "Statement value times factor."),

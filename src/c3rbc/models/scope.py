@@ -1,0 +1,68 @@
+"""What is tested: which segments, which reserves, and over how many years."""
+
+import pandas as pd
+
+from c3rbc.schemas.project import Project
+from c3rbc.schemas.projection import MAX_YEARS
+from c3rbc.schemas.rules import RulePack
+from c3rbc.schemas.tables import TABLES, Tables
+
+
+def projected_segments(project: Project, pack: RulePack, tables: Tables) -> set[str]:
+    """Segments with liabilities that are projected here."""
+    in_force = set(tables["inforce"]["product"].unique())
+    flows = tables["cash_flows"]
+    return set(flows.loc[flows["side"] == "liability", "segment"].unique()) | {
+        product.segment
+        for name, product in project.products.items()
+        if name in in_force and product.tested and product.kind in pack.testable_kinds.value
+    }
+
+
+def imported_segments(tables: Tables) -> set[str]:
+    """Segments whose results come from another model."""
+    return set(tables["results"]["segment"].unique())
+
+
+def horizon(project: Project, pack: RulePack, tables: Tables) -> int:
+    """`projection.years`. Where that is not set and all results are imported, as many years as they give."""
+    imported_years = tables["results"]["year"]
+    stated = "years" in project.projection.model_fields_set
+    if stated or imported_years.empty or projected_segments(project, pack, tables):
+        return project.projection.years
+    return min(max(int(imported_years.max()), 1), MAX_YEARS)
+
+
+def all_reserves(project: Project, tables: Tables) -> pd.DataFrame:
+    """Policies and `reserves` rows by product, segment and category, as on the valuation date.
+
+    A `reserves` row is tested only if its segment has imported results, since it is never projected here.
+    """
+    listed = tables["reserves"]
+    kinds = {name: product.kind for name, product in project.products.items()}
+    listed = listed.assign(
+        kind=listed["product"].map(kinds).astype("str"), tested=listed["segment"].isin(imported_segments(tables))
+    )
+    parts = [_totals(tables["policies"]).assign(origin="policies"), _totals(listed).assign(origin="reserves")]
+    totals = TABLES["filing_reserves"].conform(pd.concat(parts, ignore_index=True))
+    return totals.assign(
+        tested=totals["tested"].astype(bool),
+        net_reserve=totals["reserve"] - totals["policy_loans"] + totals["modco_assumed"] - totals["modco_ceded"],
+    )
+
+
+def is_reserve(reserves: pd.DataFrame) -> "pd.Series[bool]":
+    """A synthetic GIC's row holds a charge, so it is no part of any total of reserves."""
+    return reserves["category"] != "synthetic-gic"
+
+
+def tested_reserves(reserves: pd.DataFrame) -> "pd.Series[float]":
+    """Net tested reserves on the valuation date, by segment."""
+    return reserves[reserves["tested"] & is_reserve(reserves)].groupby("segment")["net_reserve"].sum()
+
+
+def _totals(rows: pd.DataFrame) -> pd.DataFrame:
+    keys = ["product", "kind", "segment", "category", "tested"]
+    amounts = ["reserve", "policy_loans", "modco_assumed", "modco_ceded"]
+    groups = rows.reindex(columns=keys + amounts).groupby(keys, dropna=False)
+    return groups[amounts].sum().assign(rows=groups.size()).reset_index()
