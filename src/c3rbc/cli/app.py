@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from c3rbc.cli import init, run, schedule
+from c3rbc.cli import audit, init, run, schedule, study
 from c3rbc.cli.failures import Commands
 from c3rbc.cli.terminal import say
 
@@ -48,7 +48,10 @@ def _options(
 app.command("demo")(run.demo)
 app.command("init")(init.init)
 app.command("run")(run.run)
+for command in (audit.verify, audit.query, audit.explain, audit.diff, audit.package):
+    app.command()(command)
 app.command("schedule")(schedule.schedule)
+app.add_typer(study.commands, name="study")
 
 
 def main() -> None:

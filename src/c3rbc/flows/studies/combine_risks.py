@@ -1,0 +1,74 @@
+"""The `combine-risks` study."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from c3rbc.flows.studies.request import Request, open_study
+from c3rbc.models.scenarios.curves import Floats
+from c3rbc.models.studies import combine_risks
+from c3rbc.schemas.findings import Finding
+from c3rbc.schemas.studies.combine_risks import CombineRisks
+from c3rbc.schemas.studies.result import PERCENT, Study
+
+EXTRA_SHIFTS = 25
+
+
+def run(request: Request) -> Study:
+    settings, folder, overrides = open_study(CombineRisks, request)
+    axes = combine_risks.grid(settings, EXTRA_SHIFTS)
+    points = combine_risks.combinations(axes)
+    findings: list[Finding] = []
+    if settings.project:
+        surplus, findings = _modelled(settings, axes, folder / settings.project, overrides)
+        surface = combine_risks.interpolated(axes, surplus)
+    else:
+        surface = combine_risks.additive
+    tables = combine_risks.combine(settings, surface)
+    tables["surface"] = pd.DataFrame(points, columns=list(settings.risks.given())).assign(surplus=surface(points))
+    summary = {
+        "surplus_as_expected": float(surface(np.zeros((1, len(axes))))[0]),
+        "chance_reserves_suffice": float(tables["adequacy"]["chance_enough"].iloc[0]),
+    }
+    if summary["surplus_as_expected"] > 0:
+        message = (
+            "Surplus is needed even when all goes as expected. Each risk alone includes that amount, so the simple "
+            "sum and the formulas count it more than once."
+        )
+        findings.append(Finding("warning", "surplus-as-expected", message))
+    return Study(
+        "combine-risks",
+        summary,
+        tables,
+        findings,
+        shown={"surplus": "Required surplus as a share of reserves"},
+        formats=dict.fromkeys([*summary, *tables["surplus"].columns], PERCENT),
+    )
+
+
+def _modelled(
+    settings: CombineRisks, axes: list[Floats], path: Path, overrides: dict[str, Any]
+) -> tuple[Floats, list[Finding]]:
+    """The model's required surplus at each point of the grid. The shifts in rates run together, as scenarios."""
+    from c3rbc.flows import stages
+    from c3rbc.flows.studies.variants import left_out, model_of
+    from c3rbc.models.scenarios.stage import curves
+    from c3rbc.models.studies.required_surplus import required_surplus
+    from c3rbc.models.studies.stresses import shifted, with_defaults, with_mortality
+
+    checked = stages.load(path, overrides)
+    model_of(checked)
+    levels = dict(zip(settings.risks.given(), axes, strict=True))
+    defaults, mortality, interest = (levels.get(risk, np.zeros(1)) for risk in ("defaults", "mortality", "interest"))
+    paths = shifted(curves(checked.project, checked.tables), list(interest), checked.project.projection.years)
+    surplus = []
+    for extra_cost, excess in product(defaults, mortality):
+        project, pack = with_defaults(with_mortality(checked.project, excess), checked.pack, extra_cost)
+        model, opening = stages.build_model(project, pack, checked.tables)
+        stages.accept(project, opening.findings)
+        assert model is not None
+        surplus.append(required_surplus(model, paths)["required_surplus"].to_numpy())
+    return np.concatenate(surplus), checked.findings + left_out(checked)

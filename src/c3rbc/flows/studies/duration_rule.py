@@ -1,0 +1,108 @@
+"""The `duration-rule` study."""
+
+import numpy as np
+import pandas as pd
+
+from c3rbc.flows import stages
+from c3rbc.flows.studies.request import Request, open_study
+from c3rbc.flows.studies.variants import left_out, load_variants, model_of, named, tax_rate
+from c3rbc.models import projection as engine
+from c3rbc.models.scenarios.curves import Curves, Floats
+from c3rbc.models.scenarios.stage import curves
+from c3rbc.models.studies import duration_rule
+from c3rbc.models.studies.required_surplus import required_surplus
+from c3rbc.models.studies.stresses import shifted
+from c3rbc.schemas.findings import Finding, refusal
+from c3rbc.schemas.segments import Segment
+from c3rbc.schemas.studies.duration_rule import USUAL_SHIFTS, DurationRule
+from c3rbc.schemas.studies.result import PERCENT, Study
+
+MUCH_LEFT = 0.1
+
+
+def run(request: Request) -> Study:
+    settings, folder, overrides = open_study(DurationRule, request)
+    points, findings = [], {}
+    for name, checked in load_variants(folder / settings.project, overrides, settings.cases).items():
+        rows, found = _points(settings, checked, request.threads)
+        points += [basis.assign(case=name)[["case", *basis.columns]] for basis in rows]
+        findings[name] = checked.findings + left_out(checked) + found
+    tables = duration_rule.fit(pd.concat(points, ignore_index=True))
+    shown = {"durations": "Macaulay durations and required surplus"}
+    if tables["fits"]["slope"].notna().any():
+        shown["fits"] = "Required surplus = slope x gap + intercept, through the cases of each scenario"
+    shown["rule"] = "Required surplus = rate change x gap - constant, over all scenarios"
+    return Study(
+        "duration-rule",
+        {},
+        tables,
+        named(findings),
+        shown,
+        formats=dict.fromkeys(("asset_duration", "liability_duration", "gap"), ".2f")
+        | dict.fromkeys(("base_rate", "rate_change", "required_surplus", "rule_surplus"), PERCENT)
+        | dict.fromkeys(("slope", "intercept", "constant", "standard_error"), ".3%")
+        | {"correlation": ".4f"},
+    )
+
+
+def _points(
+    settings: DurationRule, checked: stages.Checked, threads: int | None
+) -> tuple[list[pd.DataFrame], list[Finding]]:
+    """A row a scenario, before tax and after."""
+    model, project = model_of(checked), checked.project
+    paths = curves(project, checked.tables)
+    if settings.shifts or project.scenarios.kind != "deterministic":
+        paths = shifted(paths, list(dict.fromkeys(settings.shifts or USUAL_SHIFTS)), project.projection.years)
+    projection = engine.project(model, paths, threads)
+    assets = duration_rule.CashFlows(*engine.opening_asset_flows(model, paths))
+    liabilities = duration_rule.liability_flows(projection, paths.ids, project.projection.steps_per_year)
+    surplus = required_surplus(model, paths)["required_surplus"].to_numpy()
+    base_rate = _book_yield(checked) if settings.base_rate is None else settings.base_rate
+    rate_change = _new_money_rate(checked, paths) - base_rate
+
+    rows = []
+    for basis, kept in (("before tax", 1.0), ("after tax", 1 - tax_rate(checked))):
+        asset, liability = (duration_rule.macaulay_duration(flows, base_rate * kept) for flows in (assets, liabilities))
+        rates = {
+            "scenario": paths.ids,
+            "basis": basis,
+            "base_rate": base_rate * kept,
+            "rate_change": rate_change * kept,
+        }
+        durations = {"asset_duration": asset, "liability_duration": liability, "gap": asset - liability}
+        rows.append(pd.DataFrame(rates | durations | {"required_surplus": surplus}))
+
+    discounted = liabilities.amounts[:, -1].max() / (1 + base_rate) ** project.projection.years
+    if discounted <= MUCH_LEFT * checked.tables["segments"]["reserve"].sum():
+        return rows, []
+    message = (
+        f"The reserve left at the horizon is worth over {MUCH_LEFT:.0%} of the opening reserve. It counts as paid "
+        "then, which shortens the liability duration."
+    )
+    return rows, [Finding("warning", "short-horizon", message, "Lengthen the projection.", column="projection.years")]
+
+
+def _book_yield(checked: stages.Checked) -> float:
+    """The effective yearly yield of the holdings in the test."""
+    holdings = checked.tables["holdings"].dropna(subset="book_yield")
+    weights = holdings["book_value"] * holdings["segment"].map(checked.tables["segments"].set_index("segment")["slice"])
+    if not weights.sum() > 0:
+        raise refusal("base-rate", "There are no holdings to give a book yield.", "Set base_rate.", key="base_rate")
+    frequency = holdings["frequency"].where(holdings["frequency"] > 0, 1)
+    return float(np.average((1 + holdings["book_yield"] / frequency) ** frequency - 1, weights=weights))
+
+
+def _new_money_rate(checked: stages.Checked, paths: Curves) -> Floats:
+    """By scenario: the effective yield on what the segments buy, as a mean over the years and the reserves."""
+    reserves = checked.tables["segments"].set_index("segment")["reserve"]
+    years = checked.project.projection.years
+    rate = np.zeros(len(paths.ids))
+    for name, reserve in reserves.items():
+        segment = checked.project.segments.get(str(name), Segment())
+        for year in range(1, years + 1):
+            for purchase in segment.mix(year):
+                term = segment.floating_index if purchase.kind == "floater" else purchase.term
+                quoted = paths.rate(term, [year])[:, 0] + purchase.spread
+                effective = (1 + quoted / paths.compounding) ** paths.compounding - 1
+                rate += effective * purchase.share * reserve / reserves.sum() / years
+    return rate

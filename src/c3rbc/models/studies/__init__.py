@@ -1,0 +1,1 @@
+"""The mathematics of the studies, on which the filing does not depend."""

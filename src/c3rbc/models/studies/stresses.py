@@ -1,0 +1,60 @@
+"""Lasting changes to a project's rates, defaults and mortality."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from c3rbc.models.scenarios.curves import Curves
+from c3rbc.schemas.products import MortalityTables, Product
+from c3rbc.schemas.project import Project
+from c3rbc.schemas.rules import RulePack
+
+
+def shifted(curves: Curves, shifts: list[float], years: int) -> Curves:
+    """One scenario a shift: the opening curve moves at once and stays. No fall takes a rate below zero."""
+    opening = curves.rates[0, 0]
+    moved = np.maximum(opening + np.array(shifts)[:, None], np.minimum(opening, 0.0))
+    months = np.array([0.0, 1.0, 12.0 * years])
+    rates = np.stack([np.broadcast_to(opening, moved.shape), moved, moved], axis=1)
+    return replace(curves, ids=tuple(f"{100 * shift:+.10g}%" for shift in shifts), months=months, rates=rates)
+
+
+def with_defaults(project: Project, pack: RulePack, extra: float) -> tuple[Project, RulePack]:
+    """Every yearly default cost is higher by `extra`, and none is below zero."""
+
+    def higher(cost: float) -> float:
+        return float(np.clip(cost + extra, 0.0, 1.0))
+
+    costs = {designation: higher(cost) for designation, cost in pack.default_costs.value.items()}
+    segments = {
+        name: segment.model_copy(update={"default_cost": higher(segment.default_cost)})
+        for name, segment in project.segments.items()
+        if segment.default_cost is not None
+    }
+    return (
+        project.model_copy(update={"segments": project.segments | segments}),
+        pack.model_copy(update={"default_costs": pack.default_costs.model_copy(update={"value": costs})}),
+    )
+
+
+def with_mortality(project: Project, excess: float) -> Project:
+    """Deaths are higher by the share `excess`. Mortality charges and the mortality in reserves do not change."""
+    multiple = max(1 + float(excess), 0.0)
+    return project.model_copy(update={"products": {n: _heavier(p, multiple) for n, p in project.products.items()}})
+
+
+def _heavier(product: Product, multiple: float) -> Product:
+    mortality = getattr(product, "mortality", None)
+    if mortality is None:
+        return product
+    changes: dict[str, object] = {}
+    if isinstance(mortality, MortalityTables):
+        changes["mortality"] = mortality.model_copy(update={"multiplier": mortality.multiplier * multiple})
+    else:
+        rates = [
+            f"min(1, {multiple!r} * ({rate}))" for rate in (mortality if isinstance(mortality, list) else [mortality])
+        ]
+        changes["mortality"] = rates if isinstance(mortality, list) else rates[0]
+    if getattr(product, "valuation_mortality", mortality) is None:
+        changes["valuation_mortality"] = mortality
+    return product.model_copy(update=changes)

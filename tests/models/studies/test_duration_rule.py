@@ -1,0 +1,51 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from c3rbc.models.studies import duration_rule
+
+AT_20_PERCENT = {
+    "5-year bond": (-2.475, 0),
+    "7-year bond": (-1.252, 0.261),
+    "10-year bond": (0.334, 2.270),
+    "15-year bond": (2.514, 10.442),
+    "20-year bond": (4.012, 16.545),
+    "30-year bond": (5.847, 23.450),
+    "10-year mortgage": (-1.055, 0),
+    "12-year mortgage": (-0.042, 0.851),
+    "15-year mortgage": (1.006, 3.708),
+    "20-year mortgage": (2.454, 9.063),
+    "30-year mortgage": (4.662, 17.893),
+}
+"""Geyer and Mateja's data for Table 18: the duration gap after tax, and required surplus in percent."""
+
+
+def points(gaps, surplus, rate_change):
+    columns = {"gap": gaps, "required_surplus": surplus, "rate_change": rate_change}
+    return pd.DataFrame(columns).assign(basis="after tax", scenario="one")
+
+
+def test_the_papers_points_give_the_papers_line():
+    gaps, surplus = np.array(list(AT_20_PERCENT.values())).T
+    line = duration_rule.fit(points(gaps, surplus / 100, 0.038))["fits"].iloc[0]
+    assert line["points"] == 7
+    assert (round(100 * line["slope"], 3), round(100 * line["intercept"], 3)) == (3.906, 0.288)
+    assert round(line["correlation"], 4) == 0.9968
+
+
+def test_the_rule_finds_its_constant_where_rates_fall_on_short_assets():
+    tables = duration_rule.fit(points([-4, -2, 1.0], [0.07, 0.03, 0.0], -0.02))
+    assert tables["rule"][["points", "constant"]].iloc[0].tolist() == pytest.approx([2, 0.01])
+    assert tables["durations"]["rule_surplus"].tolist() == pytest.approx([0.07, 0.03, 0])
+
+
+def test_macaulay_duration_of_a_par_bond():
+    flows = duration_rule.CashFlows(np.arange(1.0, 11), np.array([[14.0] * 9 + [114]]))
+    assert duration_rule.macaulay_duration(flows, 0.14) == pytest.approx([1.14 / 0.14 * (1 - 1.14**-10)])
+
+
+def test_liability_flows_fall_at_the_mean_time_of_their_steps():
+    books = {"year": [0, 1, 2], "surrenders": [0, 30, 20], "premiums": [0, 5, 0], "reserve": [100, 80, 65]}
+    projection = pd.DataFrame(dict.fromkeys(duration_rule.PAID_TO_POLICYHOLDERS, 0.0) | books).assign(scenario="a")
+    flows = duration_rule.liability_flows(projection, ("a",), 4)
+    assert (flows.years.tolist(), flows.amounts.tolist()) == ([0.625, 1.625, 2], [[25, 20, 65]])
