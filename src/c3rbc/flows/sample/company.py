@@ -12,6 +12,7 @@ from c3rbc.flows.sample import market
 from c3rbc.flows.sample.holdings import PORTFOLIOS, holdings_table
 from c3rbc.flows.sample.layouts import FILES, write_extract
 from c3rbc.flows.sample.policies import BLOCKS, FREE_WITHDRAWAL, MYGA_CHARGES, MYGA_YEARS, SPDA_CHARGES, policy_batches
+from c3rbc.schemas.charge import Capital
 from c3rbc.schemas.findings import Finding, InputError
 
 _PROJECT_FILE = "project.yaml"
@@ -27,8 +28,7 @@ _UNTESTED = (
 )
 """Product, LR027 category, reserve as a share of the tested reserve, and policy loans as a share of the reserve."""
 
-_CAPITAL = {"c0": 0.0004, "c1o": 0.0115, "c1cs": 0.0015, "c2": 0.0035, "c3b": 0, "c3c": 0, "c4a": 0.0025, "c4b": 0}
-_CAPITAL["total_adjusted_capital"] = 0.08
+_CAPITAL = {"total_adjusted_capital": 0.08, "c0": 0.0004, "c1o": 0.0115, "c1cs": 0.0015, "c2": 0.0035, "c4a": 0.0025}
 """As shares of all reserves."""
 
 _COVER = 1.005
@@ -59,6 +59,7 @@ def _project_text(**values: object) -> str:
     template = files(__package__).joinpath("project.yaml.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         curve={f"{12 * term:g}m" if term < 1 else f"{term}y": rate for term, rate in market.CURVE.items()},
+        meanings={name: field.description for name, field in Capital.model_fields.items()},
         spda_charges=SPDA_CHARGES,
         myga_charges=MYGA_CHARGES,
         myga_years=MYGA_YEARS,
@@ -94,8 +95,10 @@ def write_sample(folder: str | Path, policies: int = 25_000, holdings: int = 1_5
     capital = {name: int(round(share * sum(reserves.values()), -3)) for name, share in _CAPITAL.items()}
     book_values = {segment: _COVER * reserve for segment, reserve in reserves.items()}
     book_values["general"] += capital["total_adjusted_capital"]
-    write_extract(folder / "assets.csv", [holdings_table(holding_rng, holdings, book_values)])
+    assets = holdings_table(holding_rng, holdings, book_values)
+    write_extract(folder / "assets.csv", [assets])
 
-    text = _project_text(policies=policies, holdings=holdings, seed=seed, capital=capital)
+    book_value = assets["book_value"].sum()
+    text = _project_text(policies=policies, holdings=holdings, seed=seed, capital=capital, book_value=book_value)
     (folder / _PROJECT_FILE).write_text(text, encoding="utf-8", newline="\n")
     return folder / _PROJECT_FILE

@@ -85,18 +85,19 @@ def _multi_year(rng: np.random.Generator, count: int) -> pd.DataFrame:
     rows = _accounts(rng, issues, mean_age=66, mean_account=125_000)
     account = rows["account_value"].to_numpy()
     credited = rounded(past_treasury(MYGA_YEARS, issues.years_ago) + 0.008 + 0.0015 * (account >= 100_000), 0.0005)
-    valuation_rate = _valuation_rate(issues, 0.005)
-    # CARVM: the greatest present value of the cash value now and just after each anniversary of the guarantee.
+    guarantee, valuation_rate = 0.01, _valuation_rate(issues, 0.005)
+    # CARVM: the greatest present value of the cash value now and at each year-end, until charges are over.
     reserve = cash_value = _cash_value(account, issues, MYGA_CHARGES)
-    for year in range(1, MYGA_YEARS + 1):
-        wait = year - issues.years_ago
-        benefit = account * (1 + credited) ** wait * (1 - MYGA_CHARGES[year] * (1 - FREE_WITHDRAWAL))
+    for year, charge in enumerate(MYGA_CHARGES, start=1):
+        wait, renewed = year - issues.years_ago, max(year - MYGA_YEARS, 0)
+        growth = (1 + credited) ** (wait - renewed) * (1 + guarantee) ** renewed
+        benefit = account * growth * (1 - charge * (1 - FREE_WITHDRAWAL))
         reserve = np.maximum(reserve, (wait > 0) * benefit / (1 + valuation_rate) ** wait)
     return rows.assign(
         cash_value=cash_value,
         reserve=reserve,
         credited_rate=credited,
-        guaranteed_rate=0.01,
+        guaranteed_rate=guarantee,
         guarantee_end=dates(12 * MYGA_YEARS - issues.months, issues.day),
         valuation_rate=valuation_rate,
     )
