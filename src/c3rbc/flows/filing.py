@@ -6,23 +6,24 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from c3rbc.audit.record import write_manifest
 from c3rbc.data_contracts.extracts import input_files
-from c3rbc.data_contracts.project_file import load_project
 from c3rbc.flows import sensitivities, stages
 from c3rbc.flows.identity import file_hash, work_key
 from c3rbc.flows.progress import Progress, Watcher
 from c3rbc.flows.shelf import Shelf
 from c3rbc.flows.stages import Batches, Projector, Result
 from c3rbc.flows.staging import Staging
-from c3rbc.models.projection import Model
 from c3rbc.models.scenarios.curves import Curves
 from c3rbc.schemas.findings import InputError
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import Tables
+
+if TYPE_CHECKING:
+    from c3rbc.models.projection import Model
 
 STAGES = ("read", "validate", "scenarios", "accept", "project", "measure", "charge", "sensitivities", "report")
 
@@ -33,11 +34,9 @@ class Filing:
     def __init__(
         self, path: Path, overrides: Mapping[str, Any], staging: Staging, projector: Projector, watcher: Watcher
     ) -> None:
-        file = path / "project.yaml" if path.is_dir() else path
-        (self.project, self.folder), own_hash = stages.hashed(file, file.name, partial(load_project, path, overrides))
-        self.pack, pack_hash = stages.rules(self.project, self.folder)
+        self.project, self.folder, self.pack, hashes = stages.open_project(path, overrides)
         self.staging, self.projector, self.watcher = staging, projector, watcher
-        self.result = Result(hashes=own_hash | pack_hash)
+        self.result = Result(hashes=hashes)
         self.records: dict[str, dict[str, Any]] = {}
         self.extracts: Tables = {}
         self.model: Model | None = None
@@ -81,7 +80,7 @@ class Filing:
         self.shelf.put(name, result)
         return result
 
-    def _in_batches(self, stage: str, entry: str, model: Model, batches: Sequence[Curves]) -> Batches:
+    def _in_batches(self, stage: str, entry: str, model: "Model", batches: Sequence[Curves]) -> Batches:
         assert self.shelf is not None
         record = self.records[stage]
         with closing(self.shelf.project(entry, self.projector, model, batches)) as projected:
@@ -125,7 +124,7 @@ class Filing:
 
     def _project(self) -> Result:
         projector = partial(self._in_batches, "project", "project")
-        result = stages.project(self.project, self.model, self.result.tables, projector)
+        result = stages.project(self.project, self.pack, self.model, self.result.tables, projector)
         self.model = None  # Makes room for the sensitivities' models.
         return result
 

@@ -2,18 +2,21 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from c3rbc.flows.identity import file_hash
 from c3rbc.flows.stages import Projector, Result
-from c3rbc.models.projection import Model
 from c3rbc.models.scenarios.curves import Curves
 from c3rbc.schemas.findings import Finding
+
+if TYPE_CHECKING:
+    from c3rbc.models.projection import Model
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,8 @@ class Shelf:
         return self.folder / f"{name}.{table}.parquet"
 
     def project(
-        self, name: str, projector: Projector, model: Model, batches: Sequence[Curves]
-    ) -> Iterator[tuple[pd.DataFrame, bool]]:
+        self, name: str, projector: Projector, model: "Model", batches: Sequence[Curves]
+    ) -> Generator[tuple[pd.DataFrame, bool], None, None]:
         """Each batch's rows, and whether they were on the shelf. Only the other batches are projected."""
         entries = [f"{name}-{hashlib.sha256(repr(batch.ids).encode()).hexdigest()[:16]}" for batch in batches]
         kept = [self.get(entry) for entry in entries]

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -23,18 +23,22 @@ from c3rbc.data_contracts.rule_packs import load_rules, shipped_packs
 from c3rbc.flows.identity import file_hash
 from c3rbc.models import charge as charging
 from c3rbc.models import measure as measuring
-from c3rbc.models import projection as engine
 from c3rbc.models.scenarios.curves import Curves
 from c3rbc.models.scenarios.stage import curves, scenario_set
+from c3rbc.models.scope import projected_segments
 from c3rbc.reports import write_reports
-from c3rbc.schemas.findings import Finding, InputError
+from c3rbc.schemas.findings import Finding, InputError, refusal
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import TABLES, Tables
 
+if TYPE_CHECKING:
+    # The engine and its compiler are imported only by a run that projects.
+    from c3rbc.models.projection import Model
+
 T = TypeVar("T")
 Batches = Generator[pd.DataFrame, None, None]
-Projector = Callable[[engine.Model, Sequence[Curves]], Batches]
+Projector = Callable[["Model", Sequence[Curves]], Batches]
 """Projects batches of scenarios, and gives each batch's rows of `projection` in the batches' order."""
 
 
@@ -66,7 +70,7 @@ class Checked:
     tables: Tables
     findings: list[Finding]
     hashes: Mapping[str, str]
-    model: engine.Model | None
+    model: "Model | None"
 
 
 class InputChangedError(RuntimeError):
@@ -78,7 +82,7 @@ def require_unchanged(before: Mapping[str, str], after: Mapping[str, str]) -> No
         raise InputChangedError(f"{', '.join(changed)} changed during the run. Run again once it is complete")
 
 
-def hashed(file: Path, name: str, parse: Callable[[], T]) -> tuple[T, dict[str, str]]:
+def _hashed(file: Path, name: str, parse: Callable[[], T]) -> tuple[T, dict[str, str]]:
     """What `parse` makes of a small file, with the file's SHA-256, which must be the same before and after."""
 
     def digest() -> dict[str, str]:
@@ -97,6 +101,14 @@ def rules(settings: Project, folder: Path) -> tuple[RulePack, dict[str, str]]:
     )
 
 
+def open_project(path: Path, overrides: Mapping[str, Any] | None) -> tuple[Project, Path, RulePack, dict[str, str]]:
+    """The project, the folder that its paths count from, its rule pack, and the SHA-256 of their files."""
+    file = path / "project.yaml" if path.is_dir() else path
+    (settings, folder), own_hash = _hashed(file, file.name, partial(load_project, path, overrides))
+    pack, pack_hash = rules(settings, folder)
+    return settings, folder, pack, own_hash | pack_hash
+
+
 def read(settings: Project, folder: Path) -> Result:
     extracts = read_extracts(settings, folder)
     return Result(extracts.tables, extracts.findings, hashes=extracts.hashes)
@@ -110,14 +122,24 @@ def scenarios(settings: Project, pack: RulePack, tables: Tables) -> Result:
     return Result(*scenario_set(settings, pack, tables))
 
 
-def build_model(settings: Project, pack: RulePack, tables: Tables) -> tuple[engine.Model | None, Result]:
+def _opening_position(settings: Project, pack: RulePack, tables: Tables) -> tuple["Model | None", Result]:
+    empty = Result({name: TABLES[name].conform() for name in ("policies", "holdings", "segments")})
+    if not (settings.products or settings.segments or len(tables["inforce"]) or len(tables["cash_flows"])):
+        return None, empty
+    from c3rbc.models.projection import calibrate, prepare
+
+    prepared = prepare(settings, pack, tables)
+    result = empty | Result(prepared.tables, prepared.findings)
+    if prepared.model is None or tables["scenarios"].empty:
+        return None, result
+    fitted = calibrate(prepared.model, curves(settings, tables))
+    return fitted.model, result | Result(fitted.tables, fitted.findings)
+
+
+def build_model(settings: Project, pack: RulePack, tables: Tables) -> tuple["Model | None", Result]:
     """The opening position of whatever is projected here, with the checks that need the model or the scenarios."""
-    prepared = engine.prepare(settings, pack, tables)
-    model, result = prepared.model, Result(prepared.tables, prepared.findings)
-    if model is not None and len(tables.get("scenarios", ())):
-        fitted = engine.calibrate(model, curves(settings, tables))
-        model, result = fitted.model, result | Result(fitted.tables, fitted.findings)
-    known = {name: TABLES[name].conform() for name in ("policies", "segments")} | {**tables, **result.tables}
+    model, result = _opening_position(settings, pack, tables)
+    known = {**tables, **result.tables}
     findings = [*measuring.check_results(settings, pack, known), *charging.check_charge(settings, pack, known)]
     return model, result | Result(findings=findings)
 
@@ -130,15 +152,22 @@ def accept(settings: Project, findings: Sequence[Finding]) -> list[Finding]:
     return standing
 
 
-def on_threads(threads: int | None, model: engine.Model, batches: Sequence[Curves]) -> Batches:
+def on_threads(threads: int | None, model: "Model", batches: Sequence[Curves]) -> Batches:
+    from c3rbc.models.projection import project_batch
+
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
-        yield from pool.map(partial(engine.project_batch, model), batches)
+        yield from pool.map(partial(project_batch, model), batches)
 
 
-def project(settings: Project, model: engine.Model | None, tables: Tables, projector: Projector) -> Result:
+def project(settings: Project, pack: RulePack, model: "Model | None", tables: Tables, projector: Projector) -> Result:
     if model is None:
+        if projected_segments(settings, pack, tables):
+            message = "A waived fault leaves the tested segments without a model or without scenarios."
+            raise refusal("waiver", message, "Correct the fault; it cannot be waived.", key="waivers")
         return Result({"projection": TABLES["projection"].conform()})
-    rows = projector(model, engine.batches(curves(settings, tables)))
+    from c3rbc.models.projection import batches
+
+    rows = projector(model, batches(curves(settings, tables)))
     return Result({"projection": pd.concat(rows, ignore_index=True)})
 
 
@@ -146,9 +175,11 @@ def measure(settings: Project, pack: RulePack, tables: Tables) -> Result:
     result = Result(*measuring.measure(settings, pack, tables))
     if tables["projection"].empty:
         return result
+    from c3rbc.models.projection import statements
+
     scores = result.tables["scenario_scores"]
     worst = scores["scenario"].iloc[scores["rank"].argmin()]
-    return result | Result({"statements": engine.statements(tables["projection"], worst)})
+    return result | Result({"statements": statements(tables["projection"], worst)})
 
 
 def charge(settings: Project, pack: RulePack, tables: Tables) -> Result:
@@ -165,15 +196,29 @@ def report(settings: Project, pack: RulePack, result: Result, folder: Path | Non
     return run
 
 
-def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
-    """Every check that needs no projection. Faults are returned, unless the project file or rule pack has them."""
-    settings, folder = load_project(path, overrides)
-    pack = load_rules(settings.rules, folder)
-    result = read(settings, folder)
-    result |= validate(settings, result.tables)
+def check_all(settings: Project, pack: RulePack, extracts: Result) -> tuple["Model | None", Result]:
+    """From what was read to the model, with the findings of every check that needs no projection."""
+    result = extracts | validate(settings, extracts.tables)
     result |= scenarios(settings, pack, result.tables)
     model, opening = build_model(settings, pack, result.tables)
-    result |= opening
+    return model, result | opening
+
+
+def project_and_charge(
+    settings: Project, pack: RulePack, model: "Model | None", result: Result, projector: Projector
+) -> Result:
+    """From accepted tables and their model to the charge."""
+    result |= project(settings, pack, model, result.tables, projector)
+    result |= measure(settings, pack, result.tables)
+    result |= charge(settings, pack, result.tables)
+    accept(settings, result.findings)
+    return result
+
+
+def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
+    """Read and check a project. Faults are returned, unless the project file or the rule pack has them."""
+    settings, folder, pack, hashes = open_project(Path(path), overrides)
+    model, result = check_all(settings, pack, Result(hashes=hashes) | read(settings, folder))
     findings = apply_waivers(settings, list(result.findings))
     return Checked(settings, pack, folder, result.tables, findings, result.hashes, model)
 
@@ -192,10 +237,5 @@ def compute(
     """From accepted extracts to the charge, in memory: all tables, the summary, and the findings made on the way."""
     result = Result(tables) | scenarios(settings, pack, tables)
     model, opening = build_model(settings, pack, result.tables)
-    result |= opening
-    accept(settings, result.findings)
-    result |= project(settings, model, result.tables, projector or partial(on_threads, threads))
-    result |= measure(settings, pack, result.tables)
-    result |= charge(settings, pack, result.tables)
-    accept(settings, result.findings)
-    return result
+    accept(settings, [*result.findings, *opening.findings])
+    return project_and_charge(settings, pack, model, result | opening, projector or partial(on_threads, threads))

@@ -1,0 +1,69 @@
+"""Projects and processes that the tests of whole runs share."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+C3RBC = [sys.executable, "-m", "c3rbc"]
+
+
+def copy_example(name, folder):
+    return Path(shutil.copytree(EXAMPLES / name, folder / name))
+
+
+def tables(run_folder):
+    """The bytes of every table and of the summary."""
+    files = [*sorted((run_folder / "tables").iterdir()), run_folder / "summary.json"]
+    return {file.name: file.read_bytes() for file in files}
+
+
+def stage_records(run_folder):
+    return json.loads((run_folder / "manifest.json").read_text(encoding="utf-8"))["stages"]
+
+
+def environment(**variables):
+    """The tests' own environment, without any Prefect or Dask settings of whoever runs them."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DASK_"))}
+    return inherited | {"DO_NOT_TRACK": "1"} | {name: str(value) for name, value in variables.items()}
+
+
+def command(*arguments, cwd=None, **variables):
+    line = [*C3RBC, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, cwd=cwd, env=environment(**variables), timeout=900)
+
+
+@contextmanager
+def background(line, log, **variables):
+    """A process that is ended, with all that it started, when the block ends."""
+    with log.open("wb") as output:
+        process = subprocess.Popen(list(map(str, line)), stdout=output, stderr=output, env=environment(**variables))
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                if member is process or member.is_running():
+                    member.kill()
+        process.wait()
+
+
+def until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return outcome
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
