@@ -12,7 +12,7 @@ from c3rbc.data_contracts.checks import findings_table
 from c3rbc.flows import pipeline, scenario_set, sensitivities, stages
 from c3rbc.flows.frames import ProjectLike, as_file
 from c3rbc.flows.stages import Result
-from c3rbc.schemas.findings import InputError
+from c3rbc.schemas.findings import InputError, refusal
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 
@@ -49,7 +49,7 @@ def calculate(project: ProjectLike, overrides: Mapping[str, Any] | None = None, 
 
 
 def validate(project: ProjectLike, overrides: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """The `findings` of every check that needs no projection, as `c3rbc validate` makes. Errors are rows, not raised."""
+    """The `findings` of every check that needs no projection, as for `c3rbc validate`. Errors are rows too."""
     try:
         with as_file(project) as path:
             return findings_table(stages.check(path, overrides).findings)
@@ -63,3 +63,18 @@ def scenarios(
     """The scenario set and its statistics, as `c3rbc scenarios` gives. With `out`, also its files and charts."""
     with as_file(project) as path:
         return scenario_set.scenarios(path, out, overrides)
+
+
+def surplus_chart(run: Run, file: str | Path) -> Path:
+    """Save the filing's chart of surplus by year, across the scenarios, as a PNG or SVG file."""
+    from c3rbc.reports.chapters.results import surplus_picture
+    from c3rbc.reports.charts import drawing
+    from c3rbc.reports.filing import Filing
+
+    if run.tables["surplus_paths"].empty:
+        raise refusal("nothing-tested", "The run tested no segment, so it has no surplus to chart.")
+    picture = surplus_picture(Filing(run))
+    with drawing(Path(file)) as panels:
+        picture.draw(panels)
+        panels[0].set_title(picture.title)
+    return Path(file)

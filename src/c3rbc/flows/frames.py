@@ -21,7 +21,7 @@ ProjectLike = str | Path | Mapping[str, Any]
 
 @contextmanager
 def as_file(project: ProjectLike) -> Iterator[Path]:
-    """The project as a file. A mapping is written to a temporary folder, and its own paths count from the current one."""
+    """The project as a file. A mapping goes to a temporary folder, and its paths count from the current one."""
     if not isinstance(project, Mapping):
         yield Path(project)
         return

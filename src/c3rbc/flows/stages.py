@@ -96,9 +96,9 @@ def _hashed(file: Path, name: str, parse: Callable[[], T]) -> tuple[T, dict[str,
 def rules(settings: Project, folder: Path) -> tuple[RulePack, dict[str, str]]:
     """The rule pack, with the SHA-256 of its file if it is the user's own."""
     parse = partial(load_rules, settings.rules, folder)
-    return (
-        (parse(), {}) if settings.rules in shipped_packs() else hashed(folder / settings.rules, settings.rules, parse)
-    )
+    if settings.rules in shipped_packs():
+        return parse(), {}
+    return _hashed(folder / settings.rules, settings.rules, parse)
 
 
 def open_project(path: Path, overrides: Mapping[str, Any] | None) -> tuple[Project, Path, RulePack, dict[str, str]]:
