@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from c3rbc.cli import audit, init, run, schedule, study
+from c3rbc.cli import audit, init, run, scenarios, schedule, study
 from c3rbc.cli.failures import Commands
 from c3rbc.cli.terminal import say
 
@@ -48,6 +48,7 @@ def _options(
 app.command("demo")(run.demo)
 app.command("init")(init.init)
 app.command("run")(run.run)
+app.command("scenarios")(scenarios.scenarios)
 for command in (audit.verify, audit.query, audit.explain, audit.diff, audit.package):
     app.command()(command)
 app.command("schedule")(schedule.schedule)

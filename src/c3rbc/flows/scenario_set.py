@@ -1,0 +1,61 @@
+"""A project's scenario set on its own, to be judged by eye or handed to another model."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from c3rbc.audit.record import parquet_bytes
+from c3rbc.data_contracts.extracts import read_extracts
+from c3rbc.data_contracts.project_file import load_project
+from c3rbc.data_contracts.rule_packs import load_rules
+from c3rbc.flows.staging import staged
+from c3rbc.models.scenarios.stage import origin, scenario_set
+from c3rbc.reports.scenario_set import write_scenario_set
+from c3rbc.schemas.findings import Finding, InputError, refusal
+from c3rbc.schemas.inputs import Inputs
+from c3rbc.schemas.manifest import table_file
+from c3rbc.schemas.tables import TABLES, Tables
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    """`tables` holds `scenarios`, `scenario_weights`, `scenario_percentiles` and `scenario_inversions`."""
+
+    tables: Tables
+    origin: str
+    findings: list[Finding]
+
+
+def scenarios(
+    path: str | Path, out: str | Path | None = None, overrides: Mapping[str, Any] | None = None
+) -> ScenarioSet:
+    """The set up to `projection.years`, with its statistics. With `out`, its files and charts are written there.
+
+    The extracts are not read, so another model's results need not exist yet.
+    """
+    project, folder = load_project(path, overrides)
+    if project.scenarios.kind is None:
+        remedy = "Give scenarios.file with set, or scenarios.generate."
+        raise refusal("no-scenarios", "the project has no scenarios.", remedy, key="scenarios")
+    project = project.model_copy(update={"inputs": Inputs(), "products": {}})
+    with staged(Path(out), "scenarios") if out else nullcontext() as staging:
+        read = read_extracts(project, folder)
+        tables, found = scenario_set(project, load_rules(project.rules, folder), read.tables)
+        # A set that is too small to file with can still be looked at.
+        findings = [replace(f, severity="warning") if f.check == "scenario-count" else f for f in read.findings + found]
+        if any(finding.severity == "error" for finding in findings):
+            raise InputError(findings)
+        if staging:
+            _write(tables, staging.new_draft())
+            staging.publish()
+    return ScenarioSet(tables, origin(project.scenarios), findings)
+
+
+def _write(tables: Tables, folder: Path) -> None:
+    write_scenario_set(tables, folder)
+    for name, frame in tables.items():
+        file = folder / table_file(name)
+        file.parent.mkdir(exist_ok=True)
+        file.write_bytes(parquet_bytes(TABLES[name].to_arrow(frame)))
