@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from c3rbc.data_contracts.reading import read_table
 from c3rbc.data_contracts.wording import listing, quoted
 from c3rbc.flows.studies.request import Request, open_study, stop_at_errors
-from c3rbc.flows.studies.rows import Rule, broken, outside, read_rows
+from c3rbc.flows.studies.rows import Rule, broken, outside
 from c3rbc.models.formulas import Formula, FormulaError, Scope, parse
 from c3rbc.models.scenarios.curves import Floats
 from c3rbc.models.studies import lapse_fit
 from c3rbc.models.studies.lapse_exposure import expose, market_values, month_of, monthly_curves
 from c3rbc.schemas.findings import Finding, refusal
-from c3rbc.schemas.studies.lapse_fit import CENSUS, EXPERIENCE, STATUSES, LapseFit
+from c3rbc.schemas.studies.lapse_fit import CENSUS, CENSUS_HEADERS, EXPERIENCE, STATUSES, LapseFit
 from c3rbc.schemas.studies.result import MONEY, PERCENT, Study
 from c3rbc.schemas.values import Assumption
 
@@ -102,7 +103,7 @@ def _formulas(settings: LapseFit) -> tuple[Formulas, list[Finding]]:
 
 
 def _census(settings: LapseFit, folder: Path, needs_age: bool) -> tuple[pd.DataFrame, list[Finding]]:
-    rows, findings = read_rows(CENSUS, settings.census, folder)
+    rows, findings = read_table(CENSUS, settings.census, folder, valuation_date=settings.end, aliases=CENSUS_HEADERS)
     status, ended = rows["status"].str.strip().str.casefold().map(STATUSES), rows["termination_date"]
     rules: list[Rule] = [
         ("id", rows["id"].duplicated(), "be unique"),
@@ -121,7 +122,7 @@ def _census(settings: LapseFit, folder: Path, needs_age: bool) -> tuple[pd.DataF
 
 
 def _experience(settings: LapseFit, folder: Path, needs_age: bool) -> tuple[pd.DataFrame, list[Finding]]:
-    rows, findings = read_rows(EXPERIENCE, settings.experience, folder)
+    rows, findings = read_table(EXPERIENCE, settings.experience, folder)
     rules: list[Rule] = [
         outside(rows, "months", 1, 12),
         outside(rows, "policy_year", 1, 120),

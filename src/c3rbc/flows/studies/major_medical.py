@@ -3,9 +3,10 @@
 import pandas as pd
 
 from c3rbc.data_contracts.project_file import apply_overrides
+from c3rbc.data_contracts.reading import read_table
 from c3rbc.data_contracts.yaml_file import parse
 from c3rbc.flows.studies.request import Request, open_study, stop_at_errors
-from c3rbc.flows.studies.rows import broken, negative, outside, read_rows
+from c3rbc.flows.studies.rows import broken, negative, outside
 from c3rbc.models.studies.major_medical import project
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.studies.major_medical import CELLS, Assumptions, MajorMedical
@@ -14,7 +15,7 @@ from c3rbc.schemas.studies.result import MONEY, Study
 
 def run(request: Request) -> Study:
     settings, folder, _ = open_study(MajorMedical, request)
-    cells, findings = read_rows(CELLS, settings.cells, folder)
+    cells, findings = read_table(CELLS, settings.cells, folder)
     findings += broken(
         cells,
         [

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from c3rbc.data_contracts.reading import read_table
 from c3rbc.flows.studies.request import Request, open_study, stop_at_errors
-from c3rbc.flows.studies.rows import broken, negative, outside, read_rows
+from c3rbc.flows.studies.rows import broken, negative, outside
 from c3rbc.models.studies import morbidity
 from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.studies.morbidity import CELLS, CLAIM_COSTS, Block, Morbidity
@@ -71,7 +72,7 @@ def run(request: Request) -> Study:
 
 
 def _read(block: Block, folder: Path) -> tuple[pd.DataFrame, pd.DataFrame, list[Finding]]:
-    costs, findings = read_rows(CLAIM_COSTS, block.claim_costs, folder)
+    costs, findings = read_table(CLAIM_COSTS, block.claim_costs, folder, key="block.claim_costs")
     costs_are_whole = not any(finding.severity == "error" for finding in findings)
     findings += broken(
         costs,
@@ -88,7 +89,7 @@ def _read(block: Block, folder: Path) -> tuple[pd.DataFrame, pd.DataFrame, list[
             ),
         ],
     )
-    cells, found = read_rows(CELLS, block.cells, folder)
+    cells, found = read_table(CELLS, block.cells, folder, key="block.cells")
     rules = [outside(cells, "policy_year", 1, 120), *(negative(cells, c) for c in ("policies", "benefit", "premium"))]
     if costs_are_whole:
         ages = costs.groupby("plan")["age"]

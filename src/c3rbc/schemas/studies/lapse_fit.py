@@ -25,6 +25,14 @@ CENSUS = Table(
     ),
 )
 
+CENSUS_HEADERS = {
+    "id": "policy number, policy id, pol num, contract number",
+    "status": "policy status, status code",
+    "termination_date": "term date, date of termination, exit date",
+    "credited_rate": "crediting rate",
+    "issue_age": "age at issue",
+}
+
 EXPERIENCE = Table(
     "experience",
     "Experience that is already grouped, which suits credited rates that change.",
