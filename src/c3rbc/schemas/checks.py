@@ -14,8 +14,12 @@ WAIVABLE = {
     "credited-below-guarantee": "A policy's credited rate is below its guarantee.",
     "terminated-policy": "A policy's status says that it is no longer in force.",
     "maturity-century": "A maturity is decades past, as when a spreadsheet reads 45 as 1945.",
-    "value-against-par": "A holding's book or fair value is far from its par.",
+    "value-against-par": "A holding's book value is more than twice its par.",
+    "call-after-maturity": "A holding's call date is after its maturity.",
+    "low-rate": "A rate in a column of percentages is low enough to be a decimal.",
+    "curve-date": "The opening curve is not that of the valuation date itself.",
     "repeated-row": "A holding's or a reserve's row is repeated in every column.",
+    "reserve-far-from-model": "A policy's reserve is over twice or under half of the model's.",
     "damaged-id": "A spreadsheet has turned an identifier into a number.",
     "opening-surplus": "Imported results start from a surplus, which lowers the charge.",
 }

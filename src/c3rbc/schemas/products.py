@@ -152,7 +152,7 @@ class DeferredAnnuity(InterestSensitive):
     partial_withdrawal: Assumption | None = None
     """Yearly share of the account withdrawn by policies that stay."""
     mva: MarketValueAdjustment | None = None
-    """Market value adjustment while a rate guarantee runs."""
+    """Market value adjustment while a rate guarantee runs, a renewed one included."""
     bailout_rate: Rate | None = None
     """Charges are waived while the credited rate is below this. A row's `bailout_rate` overrides it."""
     premiums: Premiums | None = None

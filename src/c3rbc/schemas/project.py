@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from c3rbc.schemas.charge import Capital, Charge
 from c3rbc.schemas.inputs import Inputs
@@ -57,3 +57,18 @@ class Project(Section):
     """Names of checks that may not block the run, each with the reason that the filing prints."""
     report: Report = Report()
     """The company's own words in the filing."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _segments_of_products(cls, data: Any) -> Any:
+        """A segment that a product names, or that is left empty, takes the defaults, which the filing then lists."""
+        if not isinstance(data, dict):
+            return data
+        products, segments = data.get("products") or {}, data.get("segments") or {}
+        if not (isinstance(products, dict) and isinstance(segments, dict)):
+            return data
+        tested = [product for product in products.values() if isinstance(product, dict) and product.get("tested", True)]
+        named = {str(product["segment"]): {} for product in tested if "segment" in product}
+        filled = {str(name): {} if segment is None else segment for name, segment in segments.items()}
+        filled |= {name: empty for name, empty in named.items() if name not in filled}
+        return data | {"segments": filled} if filled else data

@@ -1,0 +1,8 @@
+"""The formula language: parsed against a whitelist, and run as machine code."""
+
+from c3rbc.models.formulas.library import ABSENT, Library
+from c3rbc.models.formulas.machine import Seen, evaluate
+from c3rbc.models.formulas.parser import FormulaError, Scope, parse
+from c3rbc.models.formulas.program import Feed, Formula
+
+__all__ = ["ABSENT", "Feed", "Formula", "FormulaError", "Library", "Scope", "Seen", "evaluate", "parse"]

@@ -1,0 +1,180 @@
+"""Turns a `Formula` into machine code that kernels call by its address.
+
+This takes milliseconds and leaves the kernels as they are, so editing a formula recompiles nothing else.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from llvmlite import binding, ir
+from numba.core import cgutils, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import intrinsic
+
+from c3rbc.models.compiled import LANES, Lanes, vectors
+from c3rbc.models.compiled.lanes import lanes
+from c3rbc.models.compiled.vectors import DOUBLE, VECTOR, Builder, Value, constant
+from c3rbc.models.formulas.program import Feed, Formula
+
+
+class Seen(NamedTuple):
+    """What a formula sees of one row. A prepayment formula's `coupon` takes the place of `credited_rate`."""
+
+    credited_rate: Lanes
+    surrender_charge: Lanes
+    guaranteed_rate: float
+    bailout_rate: float
+    policy_year: float
+    age: float
+    row: float
+
+
+_SEEN = ir.LiteralStructType([VECTOR, VECTOR, *[DOUBLE] * 5])
+_INDEX = ir.IntType(32)
+_SIGNATURE = ir.FunctionType(ir.VoidType(), [ir.PointerType(t) for t in (VECTOR, _SEEN, VECTOR, DOUBLE)])
+"""Result, row, feeds, fault. The first result that is not finite leaves its formula, row and lanes in the fault."""
+
+
+def _nan_where_either_is(builder: Builder, a: Value, b: Value, result: Value) -> Value:
+    return builder.select(builder.fcmp_unordered("uno", a, b), constant(math.nan), result)
+
+
+def _whole_power(builder: Builder, base: Value, exponent: int) -> Value:
+    if exponent < 2:
+        return base if exponent else constant(1)
+    half = _whole_power(builder, builder.fmul(base, base), exponent // 2)
+    return builder.fmul(half, base) if exponent % 2 else half
+
+
+def _power(builder: Builder, base: Value, exponent: Value, fixed: float | None) -> Value:
+    if fixed is not None and 0 <= fixed <= 16 and (2 * fixed).is_integer():
+        whole = _whole_power(builder, base, int(fixed))
+        return whole if fixed.is_integer() else builder.fmul(whole, vectors.sqrt(builder, base))
+
+    def is_whole(x: Value) -> Value:
+        big = constant(1.5 * 2.0**52)
+        return builder.fcmp_ordered("==", builder.fsub(builder.fadd(x, big), big), x)
+
+    size = vectors.exp(builder, builder.fmul(exponent, vectors.log(builder, vectors.absolute(builder, base))))
+    signed = builder.select(is_whole(builder.fmul(exponent, constant(0.5))), size, builder.fneg(size))
+    of_negative = builder.select(is_whole(exponent), signed, constant(math.nan))
+    result = builder.select(builder.fcmp_ordered("<", base, constant(0)), of_negative, size)
+    return vectors.override(builder, result, exponent, "==", 0, 1)
+
+
+def _look_up(builder: Builder, numbers: tuple[float, ...], year: Value) -> Value:
+    table_type = ir.ArrayType(DOUBLE, len(numbers))
+    table = ir.GlobalVariable(builder.module, table_type, builder.module.get_unique_name("list"))
+    table.global_constant, table.linkage, table.initializer = True, "private", table_type(list(numbers))
+    within = vectors.lesser(builder, vectors.greater(builder, year, constant(1)), constant(len(numbers)))
+    place = builder.sub(builder.fptosi(vectors.first(builder, within), _INDEX), _INDEX(1))
+    return vectors.spread(builder, builder.load(builder.gep(table, [_INDEX(0), place])))
+
+
+def _apply(builder: Builder, name: str, a: Value, b: Value = None, c: Value = None) -> Value:
+    """The counterpart of `MEANINGS`, but for `^`."""
+    match name:
+        case "+" | "-" | "*" | "/":
+            return {"+": builder.fadd, "-": builder.fsub, "*": builder.fmul, "/": builder.fdiv}[name](a, b)
+        case "abs":
+            return vectors.absolute(builder, a)
+        case "sign":
+            return vectors.override(builder, vectors.override(builder, a, a, ">", 0, 1), a, "<", 0, -1)
+        case "if":
+            chosen = builder.select(builder.fcmp_ordered("!=", a, constant(0)), b, c)
+            return _nan_where_either_is(builder, a, a, chosen)
+        case "min" | "max":
+            extreme = vectors.lesser if name == "min" else vectors.greater
+            if isinstance(a, ir.Constant) and math.isfinite(a.constant[0].constant):
+                a, b = b, a
+            return _nan_where_either_is(builder, b, b, extreme(builder, a, b))
+    return _nan_where_either_is(
+        builder, a, b, builder.select(builder.fcmp_ordered(name, a, b), constant(1), constant(0))
+    )
+
+
+def _module(formula: Formula, feeds: tuple[Feed, ...], number: int) -> ir.Module:
+    module = ir.Module()
+    function = ir.Function(module, _SIGNATURE, "formula")
+    builder = ir.IRBuilder(function.append_basic_block())
+    out, seen, feed_values, fault = function.args
+
+    def field(name: str) -> Value:
+        place = Seen._fields.index("credited_rate" if name == "coupon" else name)
+        return builder.load(builder.gep(seen, [_INDEX(0), _INDEX(place)]), align=8)
+
+    results: list[Value] = []
+    for name, operands, detail in formula.operations:
+        given = [results[position] for position in operands]
+        if name == "number":
+            result = constant(detail)
+        elif name == "name":
+            result = field(detail)
+            result = result if result.type == VECTOR else vectors.spread(builder, result)
+        elif name == "feed":
+            result = builder.load(builder.gep(feed_values, [_INDEX(feeds.index(detail))]), align=8)
+        elif name == "list":
+            result = _look_up(builder, detail, given[0])
+        elif name == "^":
+            exponent = formula.operations[operands[1]]
+            result = _power(builder, given[0], given[1], exponent.detail if exponent.name == "number" else None)
+        else:
+            result = _apply(builder, name, *given)
+        results.append(result)
+
+    builder.store(results[-1], out, align=8)
+    zero = builder.fmul(results[-1], constant(0))
+    failed = builder.fcmp_unordered("uno", zero, zero)
+    with (
+        builder.if_then(vectors.any_of(builder, failed), likely=False),
+        builder.if_then(builder.fcmp_ordered("<", builder.load(fault), DOUBLE(0))),
+    ):
+        which_lanes = builder.uitofp(builder.bitcast(failed, ir.IntType(LANES)), DOUBLE)
+        for place, value in enumerate([DOUBLE(number), field("row"), which_lanes]):
+            builder.store(value, builder.gep(fault, [_INDEX(place)]))
+    builder.ret_void()
+    return module
+
+
+@cache
+def _engine(formula: Formula, feeds: tuple[Feed, ...], number: int) -> Any:
+    """The cache also keeps the machine code alive."""
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
+        cpu=binding.get_host_cpu_name(), features=binding.get_host_cpu_features().flatten(), opt=2, jit=True
+    )
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module(formula, feeds, number))), machine)
+    engine.finalize_object()
+    return engine
+
+
+def address(formula: Formula, feeds: tuple[Feed, ...], number: int) -> int:
+    """Where the formula's code is in this process. It reads `feeds` in this order, and reports faults as `number`."""
+    with global_compiler_lock:
+        return int(_engine(formula, feeds, number).get_function_address("formula"))
+
+
+def _evaluate(_: Any, number: Any, market: Any, seen: Any) -> Any:
+    """Run the formula with this number on a `Market` and a `Seen`."""
+
+    def build(context: Any, builder: Builder, signature: Any, arguments: Any) -> Value:
+        def data(name: str) -> Value:
+            place = market.fields.index(name)
+            return context.make_array(market[place])(context, builder, builder.extract_value(arguments[1], place)).data
+
+        row, out = cgutils.alloca_once(builder, _SEEN), cgutils.alloca_once(builder, VECTOR)
+        for place, element in enumerate(_SEEN.elements):
+            wanted = lanes if element == VECTOR else types.float64
+            value = context.cast(builder, builder.extract_value(arguments[2], place), seen[place], wanted)
+            builder.store(value, builder.gep(row, [_INDEX(0), _INDEX(place)]))
+        function = builder.inttoptr(builder.load(builder.gep(data("code"), [arguments[0]])), ir.PointerType(_SIGNATURE))
+        builder.call(function, [out, row, builder.bitcast(data("feeds"), ir.PointerType(VECTOR)), data("fault")])
+        return builder.load(out)
+
+    return lanes(types.int64, market, seen), build
+
+
+evaluate: Callable[[int, Any, Seen], Lanes] = intrinsic(_evaluate)

@@ -1,0 +1,310 @@
+"""Deferred annuities: an account that grows at a declared rate until it is surrendered, annuitized or inherited."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c3rbc.models.compiled import (
+    Floats,
+    Lanes,
+    Record,
+    Records,
+    clip,
+    exp,
+    first_lane,
+    greater,
+    inline,
+    kernel,
+    lanes_of,
+    lesser,
+    log,
+    where,
+)
+from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, in_year, policy_year_at, step_rate
+from c3rbc.models.liabilities.mortality import lives
+from c3rbc.models.liabilities.premiums import PremiumTerms, collect_premium, premium_terms, still_paying
+from c3rbc.models.review import RATE
+from c3rbc.models.steps import INSTANT, Step, per_step
+from c3rbc.schemas.products import DeferredAnnuity, Premiums
+
+MEDIUM_RISK_CHARGE = 0.05
+"""LR027 parts annuities at a current surrender charge of 5%."""
+CARVM_FINAL_AGE = 100
+"""The latest age at which CARVM looks for a benefit, where the product sets no `final_age`."""
+ACCOUNT_VALUE, CASH_VALUE, CARVM = range(3)
+
+
+class Terms(NamedTuple):
+    """Formulas are given by number, and tables by policy year."""
+
+    crediting: int
+    lapse: int
+    shock_lapse: int
+    partial_withdrawal: int
+    annuitization: int
+    mva_market_rate: int
+    lapse_multiplier: float
+    shock_at_guarantee_end: bool
+    reset_years: float
+    free_withdrawal: float
+    mva_margin: float
+    mva_cap: float
+    has_bailout: bool
+    has_premiums: bool
+    reserve: int
+    surrender_charge: Floats
+    log_cash_share: Floats
+    charge_years: int
+    death_rates: Floats
+    premiums: PremiumTerms
+    upkeep: Upkeep
+
+
+@inline
+def _guarantee(policy: Record, terms: Terms, step: Step) -> tuple[bool, bool, float]:
+    """Whether the rate can change in this step, whether a guarantee has just run out, and when the current one will.
+
+    A guarantee ends at the nearer end of the step that it falls in.
+    """
+    middle = step.start + step.length / 2 + INSTANT
+    if middle < policy.guarantee_end:
+        return False, False, policy.guarantee_end
+    if terms.reset_years == 0:
+        return True, policy.guarantee_end > middle - step.length, step.start
+    reset = middle - (middle - policy.guarantee_end) % terms.reset_years
+    resets = reset > middle - step.length
+    return resets, resets, reset + terms.reset_years
+
+
+@inline
+def _charge(policy: Record, terms: Terms, policy_year: int, credited: Lanes) -> Lanes:
+    charge: Lanes = in_year(terms.surrender_charge, policy_year)
+    return where(credited < policy.bailout_rate, 0.0, charge) if terms.has_bailout else charge
+
+
+@inline
+def _adjustment(policy: Record, terms: Terms, years_left: float, step: Step, seen: Seen) -> Lanes:
+    """The market value adjustment, as a share of the amount taken. A bailout waives it."""
+    market = evaluate(terms.mva_market_rate, step.closing, seen) + terms.mva_margin
+    adjustment = exp(years_left * log((1 + seen.credited_rate) / greater(1 + market, 0.01))) - 1
+    return where(seen.credited_rate < policy.bailout_rate, 0.0, clip(adjustment, -terms.mva_cap, terms.mva_cap))
+
+
+@inline
+def _carvm(policy: Record, terms: Terms, time: float, guarantee_end: float, credited: Lanes) -> Lanes:
+    """The greatest present value of a guaranteed surrender value at the end of a contract year, per unit of account.
+
+    Once charges and the rate guarantee are over the value moves one way, so only the final age is left to try.
+    """
+    gain_while_fixed = log(1 + credited) - policy.valuation_force
+    gain_after = policy.guaranteed_force - policy.valuation_force
+    fixed_years, duration = max(guarantee_end - time, 0.0), policy.duration + time
+    first = policy_year_at(policy, time)
+    final = max(int(policy.carvm_final_year), first)
+    last = min(max(terms.charge_years, math.ceil(duration + fixed_years), first), final)
+    best = gain_while_fixed * 0 - math.inf
+    for candidate in range(first, last + 2):
+        year = candidate if candidate <= last else final
+        wait = max(year - duration, 0.0)
+        gain = gain_while_fixed * min(wait, fixed_years) + gain_after * max(wait - fixed_years, 0.0)
+        best = greater(best, gain + in_year(terms.log_cash_share, year))
+    return exp(best)
+
+
+@inline
+def _reserve_share(
+    policy: Record, terms: Terms, time: float, guarantee_end: float, credited: Lanes, cash: Lanes
+) -> Lanes:
+    """The model reserve per unit of account, given the cash value per unit."""
+    if terms.reserve == CARVM:
+        return greater(_carvm(policy, terms, time, guarantee_end, credited), cash)
+    return cash if terms.reserve == CASH_VALUE else 1.0
+
+
+@kernel
+def _advance(policies: Records, state: Records, terms: Terms, step: Step, books: Record) -> None:
+    ledger = lanes_of(books)
+    expense_of_account, expense_per_policy = expense_rates(terms.upkeep, step)
+    for row in range(len(policies)):
+        policy, now = policies[row], lanes_of(state[row])
+        account, credited = now.account_value, now.credited_rate
+        year = policy_year_at(policy, step.end)
+        age = policy.issue_age + year - 1
+        ledger.expenses += account * expense_of_account + now.in_force * (policy.count * expense_per_policy)
+
+        # Credit, on the opening curve.
+        can_change, guarantee_ended, guarantee_end = _guarantee(policy, terms, step)
+        if can_change:
+            charge = in_year(terms.surrender_charge, year)
+            seen = Seen(credited, charge, policy.guaranteed_rate, policy.bailout_rate, year, age, row)
+            credited = greater(evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate)
+        if terms.has_premiums:
+            premium, load = collect_premium(policy, now.in_force * now.paying, terms.premiums, step, ledger)
+            ledger.deposits += premium
+            ledger.policy_charges += load
+            account += premium - load
+        interest = account * (per_step(1 + credited, step.per_year) - 1)
+        ledger.interest_credited += interest
+        account += interest
+
+        # Deaths, then those who leave without charge, then lapses, which see the closing curve.
+        charge = _charge(policy, terms, year, credited)
+        seen = Seen(credited, charge, policy.guaranteed_rate, policy.bailout_rate, year, age, row)
+        death_rate = in_year(terms.death_rates[policy.life], year)
+        ledger.death_benefits += account * death_rate
+        staying: Lanes = 1 - death_rate
+        if policy.final_time <= step.end + INSTANT:
+            ledger.scheduled_benefits += account * staying
+            staying = 0.0
+        elif terms.annuitization != ABSENT:
+            annuitized = staying * step_rate(evaluate(terms.annuitization, step.closing, seen), step)
+            ledger.scheduled_benefits += account * annuitized
+            staying -= annuitized
+        if terms.shock_lapse != ABSENT:
+            shock: Lanes = 0.0
+            if not terms.shock_at_guarantee_end:
+                charged_before = _charge(policy, terms, policy_year_at(policy, step.start), now.credited_rate) > 0
+                shock = where(charged_before & (charge <= 0), staying, 0.0)
+            elif guarantee_ended:
+                shock = staying
+            shock *= clip(evaluate(terms.shock_lapse, step.closing, seen) * terms.lapse_multiplier, 0.0, 1.0)
+            ledger.surrenders += account * shock
+            staying -= shock
+        penalty = charge
+        if terms.mva_market_rate != ABSENT and guarantee_end > step.end:
+            penalty = lesser(penalty - _adjustment(policy, terms, guarantee_end - step.end, step, seen), 1.0)
+        lapse_rate = step_rate(evaluate(terms.lapse, step.closing, seen) * terms.lapse_multiplier, step)
+        lapsed = staying if step.last_day else staying * lapse_rate
+        ledger.surrenders += account * lapsed * (1 - penalty * (1 - terms.free_withdrawal))
+        staying -= lapsed
+        closing = account * staying
+        if terms.partial_withdrawal != ABSENT:
+            yearly = evaluate(terms.partial_withdrawal, step.closing, seen)
+            withdrawn = closing * step_rate(yearly, step)
+            beyond_free = where(yearly > terms.free_withdrawal, 1 - terms.free_withdrawal / yearly, 0.0)
+            ledger.surrenders += withdrawn * (1 - penalty * beyond_free)
+            closing -= withdrawn
+        if terms.has_premiums:
+            now.paying *= still_paying(terms.premiums, step, seen)
+
+        cash = 1 - charge * (1 - terms.free_withdrawal)
+        reserve = _reserve_share(policy, terms, step.end, guarantee_end, credited, cash) * policy.reserve_ratio
+        ledger.account_released += account - closing
+        ledger.account_value += closing
+        ledger.cash_value += closing * cash
+        ledger.reserve += closing * reserve
+        now.account_value, now.credited_rate, now.in_force = closing, credited, now.in_force * staying
+
+
+@kernel
+def _value_at_opening(policies: Records, terms: Terms) -> None:
+    for row in range(len(policies)):
+        policy = policies[row]
+        credited = greater(policy.credited_rate, policy.credited_rate)
+        cash = 1 - _charge(policy, terms, policy_year_at(policy, 0.0), credited) * (1 - terms.free_withdrawal)
+        reserve = _reserve_share(policy, terms, 0.0, policy.guarantee_end, credited, cash)
+        policy.cash_value = policy.account_value * first_lane(cash)
+        policy.model_reserve = policy.account_value * first_lane(reserve)
+
+
+class DeferredAnnuities(Block):
+    def start(self, scenarios: Sequence[str]) -> Records:
+        return self.copies("account_value", "credited_rate", in_force=1, paying=1)
+
+    def advance(self, state: Records, step: Step, ledger: Record) -> None:
+        _advance(self.policies, state, self.terms, step, ledger)
+
+
+def _guarantee_ends(product: DeferredAnnuity, policies: Policies) -> Floats:
+    """The first end of a rate guarantee from the valuation date on; minus infinity where none is left."""
+    first = (product.guarantee_years or product.reset_years or -math.inf) - policies.duration
+    end = np.where(policies.blank("guarantee_end"), first, policies.times("guarantee_end"))
+    if product.reset_years:
+        return end + np.maximum(np.ceil((-end - INSTANT) / product.reset_years), 0) * product.reset_years
+    return np.where(end < -INSTANT, -math.inf, end)
+
+
+def _bailout_rates(product: DeferredAnnuity, policies: Policies) -> Floats:
+    return policies.numbers("bailout_rate", -1.0 if product.bailout_rate is None else product.bailout_rate)
+
+
+def categories(product: DeferredAnnuity, policies: Policies) -> ArrayLike:
+    charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
+    charge = charges.take(policies.policy_year.astype(int) - 1, mode="clip")
+    waived = policies.numbers("credited_rate") < _bailout_rates(product, policies)
+    renews = product.reset_years is not None
+    adjusted = (product.mva is not None) & ((_guarantee_ends(product, policies) > INSTANT) | renews)
+    charged = charge >= MEDIUM_RISK_CHARGE - 1e-12
+    return np.select([waived, adjusted, charged], ["book-no-charge", "mva", "book-less-charge"], "book-no-charge")
+
+
+def _check_settings(product: DeferredAnnuity, policies: Policies) -> None:
+    def refuse(setting: str, why: str) -> None:
+        policies.review.setting("setting-not-used", policies.key(setting), f"It has no effect, because {why}.")
+
+    guaranteed = product.guarantee_years or product.reset_years or not policies.blank("guarantee_end").all()
+    no_guarantee = "the product has no guarantee_years or reset_years and no row has a guarantee_end"
+    if product.mva and not guaranteed:
+        refuse("mva", no_guarantee)
+    if product.shock_at == "guarantee-end" and not (guaranteed and product.shock_lapse is not None):
+        refuse("shock_at", no_guarantee if product.shock_lapse is not None else "there is no shock_lapse")
+    if product.valuation_rate is not None and product.reserve != "carvm":
+        refuse("valuation_rate", "the reserve is not carvm")
+    if product.reserve == "carvm":
+        policies.need("valuation_rate", "the product sets none for CARVM", product.valuation_rate is None)
+    if product.final_age:
+        policies.need("issue_age", "the product has a final age")
+    if product.premiums:
+        policies.need("premium", "the product takes premiums")
+    else:
+        policies.unused("premium", "the product has no `premiums` key")
+
+
+def build(product: DeferredAnnuity, policies: Policies) -> Block:
+    _check_settings(product, policies)
+    credited, guaranteed = policies.credited_rates()
+    mortality = lives(policies, "mortality", product.mortality)
+    charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
+    issue_age = policies.numbers("issue_age", 0)
+    rows = policies.records(
+        account_value=policies.account_value(),
+        credited_rate=credited,
+        guaranteed_rate=guaranteed,
+        guarantee_end=_guarantee_ends(product, policies),
+        bailout_rate=_bailout_rates(product, policies),
+        premium=policies.retained("premium", 0),
+        life=mortality.cell,
+        final_time=(product.final_age or math.inf) - issue_age - policies.duration,
+        carvm_final_year=(product.final_age or CARVM_FINAL_AGE) - issue_age,
+        guaranteed_force=np.log1p(guaranteed),
+        valuation_force=np.log1p(policies.numbers("valuation_rate", product.valuation_rate or 0)),
+    )
+    terms = Terms(
+        crediting=policies.formula("crediting", product.crediting, RATE),
+        lapse=policies.formula("lapse", product.lapse),
+        shock_lapse=policies.formula("shock_lapse", product.shock_lapse),
+        partial_withdrawal=policies.formula("partial_withdrawal", product.partial_withdrawal),
+        annuitization=policies.formula("annuitization", product.annuitization),
+        mva_market_rate=policies.formula("mva", "market_rate" if product.mva else None, RATE),
+        lapse_multiplier=policies.projection.lapse_multiplier,
+        shock_at_guarantee_end=product.shock_at == "guarantee-end",
+        reset_years=product.reset_years or 0.0,
+        free_withdrawal=product.free_withdrawal,
+        mva_margin=product.mva.margin if product.mva else 0.0,
+        mva_cap=product.mva.cap if product.mva else 0.0,
+        has_bailout=bool((rows["bailout_rate"] > -1).any()),
+        has_premiums=product.premiums is not None,
+        reserve={"account-value": ACCOUNT_VALUE, "cash-value": CASH_VALUE, "carvm": CARVM}[product.reserve],
+        surrender_charge=charges,
+        log_cash_share=np.log(np.maximum(1 - charges * (1 - product.free_withdrawal), 1e-300)),
+        charge_years=int(np.flatnonzero(charges != charges[-1]).max(initial=-1)) + 2,
+        death_rates=mortality.per_step(policies.projection.steps_per_year),
+        premiums=premium_terms(product.premiums or Premiums(), policies),
+        upkeep=policies.upkeep,
+    )
+    _value_at_opening(rows, terms)
+    return DeferredAnnuities(rows, terms)

@@ -1,0 +1,200 @@
+"""GICs and funding agreements: a deposit that earns a fixed or floating rate and is repaid on set dates."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from c3rbc.models.compiled import (
+    LANES,
+    Floats,
+    Lanes,
+    Record,
+    Records,
+    exp,
+    greater,
+    inline,
+    kernel,
+    lane_records,
+    lanes_of,
+    lesser,
+    log,
+    records,
+)
+from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, policy_year_at, step_rate
+from c3rbc.models.review import RATE
+from c3rbc.models.steps import DAY, INSTANT, Market, Step, discount_force
+from c3rbc.schemas.products import Gic
+
+
+class Terms(NamedTuple):
+    """`payments` holds every row's dates in order: interest dates, scheduled amounts, and maturity (all that is left)."""
+
+    crediting: int
+    withdrawals: int
+    lapse_multiplier: float
+    frequency: int
+    floats: bool
+    payments: Records
+    upkeep: Upkeep
+
+
+@inline
+def _force(credited: Lanes, terms: Terms) -> Lanes:
+    """Simple interest accrues between its dates as a bond's yield does, so that a matching bond shows no gain."""
+    return terms.frequency * log(1 + credited / terms.frequency)
+
+
+@inline
+def _pay(account: Lanes, principal: Lanes, in_force: Lanes, payment: Record) -> tuple[Lanes, Lanes]:
+    """The amount paid on one date, and the principal after it."""
+    interest = account - principal if payment.pays_interest else 0.0
+    scheduled = account if payment.amount == math.inf else in_force * payment.amount
+    paid = lesser(interest + scheduled, account)
+    return paid, greater(principal - (paid - interest), 0.0)
+
+
+@kernel
+def _advance(policies: Records, state: Records, terms: Terms, step: Step, books: Record) -> None:
+    ledger = lanes_of(books)
+    expense_of_account, expense_per_policy = expense_rates(terms.upkeep, step)
+    for row in range(len(policies)):
+        policy, now = policies[row], lanes_of(state[row])
+        if policy.maturity <= step.start + INSTANT:
+            continue
+        account, principal, time = now.account_value, now.principal, step.start
+        share_of_step = min((policy.maturity - step.start) / step.length, 1.0)
+        upkeep = account * expense_of_account + now.in_force * (policy.count * expense_per_policy)
+        ledger.expenses += upkeep * share_of_step
+
+        year = policy_year_at(policy, step.end)
+        age = policy.issue_age + year - 1
+        seen = Seen(now.credited_rate, 0.0, policy.guaranteed_rate, 0.0, year, age, row)
+        now.credited_rate = greater(evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate)
+        force = _force(now.credited_rate, terms)
+
+        released: Lanes = 0.0
+        for payment in terms.payments[policy.first_payment : policy.last_payment]:
+            if payment.time > step.end + INSTANT:
+                break
+            if payment.time > step.start + INSTANT:
+                account *= exp(force * (payment.time - time))
+                paid, principal = _pay(account, principal, now.in_force, payment)
+                account, released, time = account - paid, released + paid, payment.time
+                ledger.scheduled_benefits += paid
+                ledger.waiting -= paid * (step.end - time)
+        account *= exp(force * (step.end - time))
+        ledger.interest_credited += account + released - now.account_value
+
+        staying: Lanes = 0.0 if step.last_day else 1.0
+        if terms.withdrawals != ABSENT:
+            seen = Seen(now.credited_rate, 0.0, policy.guaranteed_rate, 0.0, year, age, row)
+            staying *= 1 - step_rate(evaluate(terms.withdrawals, step.closing, seen) * terms.lapse_multiplier, step)
+        closing = account * staying
+        ledger.surrenders += account - closing
+        ledger.account_released += released + account - closing
+        ledger.account_value += closing
+        ledger.cash_value += closing if terms.withdrawals != ABSENT else 0.0
+        ledger.reserve += closing * policy.reserve_ratio
+        now.account_value, now.principal, now.in_force = closing, principal * staying, now.in_force * staying
+
+
+@kernel
+def _present_value(policies: Records, state: Records, terms: Terms, market: Market, spread: float, out: Record) -> None:
+    """Of the payments left, at the rate now credited and without withdrawals."""
+    total = lanes_of(out)
+    for row in range(len(policies)):
+        policy, now = policies[row], lanes_of(state[row])
+        account, principal, time = now.account_value, now.principal, market.time
+        force = _force(now.credited_rate, terms)
+        for payment in terms.payments[policy.first_payment : policy.last_payment]:
+            if payment.time > market.time + INSTANT:
+                account *= exp(force * (payment.time - time))
+                paid, principal = _pay(account, principal, now.in_force, payment)
+                account, time = account - paid, payment.time
+                total.value += paid * exp(-discount_force(market, time - market.time, spread) * (time - market.time))
+
+
+class Gics(Block):
+    def start(self, scenarios: Sequence[str]) -> Records:
+        return self.copies("account_value", "principal", "credited_rate", in_force=1)
+
+    def advance(self, state: Records, step: Step, ledger: Record) -> None:
+        _advance(self.policies, state, self.terms, step, ledger)
+
+    def market_value(self, state: Records, market: Market, spread: float = 0.0) -> Floats | None:
+        if self.terms.floats:
+            return np.asarray(state["account_value"].sum(axis=0)).reshape(LANES)
+        total = lane_records(1, ["value"])[0]
+        _present_value(self.policies, state, self.terms, market, spread, total)
+        return np.asarray(total["value"])
+
+
+def categories(product: Gic, policies: Policies) -> ArrayLike:
+    """A contract that can be drawn at book value counts as an annuity without a surrender charge."""
+    later = "not-withdrawable" if product.withdrawals in (None, 0) else "book-no-charge"
+    return np.where(policies.times("maturity") <= 1 + INSTANT, "gic-within-year", later)
+
+
+def build(product: Gic, policies: Policies) -> Block:
+    simple = product.interest == "simple"
+    if not simple and product.frequency != 1:
+        policies.review.setting("setting-not-used", policies.key("frequency"), "It applies only to simple interest.")
+    policies.need("maturity", "the contract is repaid then")
+    policies.need("credited_rate", "the contract earns interest")
+    policies.unused("premium", "the contract takes no further deposits")
+    maturity = policies.times("maturity")
+    past = policies.frame["maturity"] <= pd.Timestamp(policies.review.valuation_date)
+    message, remedy = "The contract has matured, or runs for over 100 years.", "Correct the date, or remove the row."
+    policies.report("error", "gic-maturity", past.to_numpy() | (maturity > 100), "maturity", message, remedy)
+    maturity = np.clip(np.nan_to_num(maturity, nan=1), DAY, 100)
+
+    frequency, credited = product.frequency, policies.numbers("credited_rate", 0)
+    dates_left = np.ceil((maturity - INSTANT) * frequency).astype(np.int64)
+    accrued_for = np.minimum(dates_left / frequency - maturity, policies.duration) if simple else 0
+    accrual = (1 + credited / frequency) ** (frequency * accrued_for)
+    principal = policies.retained("account_value", policies.numbers("reserve") / accrual)
+
+    scheduled, scheduled_times, amounts, scheduled_owner = policies.scheduled_payments()
+    late = scheduled_times > maturity[scheduled_owner] + INSTANT
+    scheduled.report("error", "gic-maturity", late, "date", "The payment falls after the contract's maturity.")
+    own_dates = dates_left if simple else np.ones_like(dates_left)
+    owner = np.repeat(np.arange(len(policies)), own_dates)
+    to_go = np.repeat(np.cumsum(own_dates), own_dates) - np.arange(len(owner)) - 1
+    payments = records(
+        owner=np.concatenate([scheduled_owner, owner]),
+        time=np.concatenate([scheduled_times, maturity[owner] - to_go / frequency]),
+        amount=np.concatenate([amounts, np.where(to_go == 0, math.inf, 0)]),
+        pays_interest=np.concatenate([np.zeros(len(amounts), bool), np.full(len(owner), simple)]),
+    )
+    payments = payments[np.lexsort([payments["time"], payments["owner"]])]
+    bounds = np.searchsorted(payments["owner"], np.arange(len(policies) + 1))
+
+    rows = policies.records(
+        account_value=principal * accrual,
+        cash_value=principal * accrual * (product.withdrawals is not None),
+        model_reserve=principal * accrual,
+        principal=principal,
+        credited_rate=credited,
+        guaranteed_rate=policies.numbers("guaranteed_rate", np.minimum(credited, 0)),
+        maturity=maturity,
+        first_payment=bounds[:-1],
+        last_payment=bounds[1:],
+    )
+    crediting = policies.formula("crediting", product.crediting, RATE)
+    terms = Terms(
+        crediting=crediting,
+        withdrawals=policies.formula("withdrawals", product.withdrawals),
+        lapse_multiplier=policies.projection.lapse_multiplier,
+        frequency=frequency,
+        floats=any(
+            feed.name not in ("year", "step_years") for feed in policies.review.library.formulas[crediting].feeds
+        ),
+        payments=payments,
+        upkeep=policies.upkeep,
+    )
+    return Gics(rows, terms)

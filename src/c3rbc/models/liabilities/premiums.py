@@ -1,0 +1,83 @@
+"""Premiums, which come in at the start of each step, and the policy loans of life insurance."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from c3rbc.models.compiled import Floats, Lanes, Record, Records, clip, inline
+from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.liabilities.block import Policies, in_year, policy_year_at, step_rate
+from c3rbc.models.review import RATE
+from c3rbc.models.steps import Step, per_step
+from c3rbc.schemas.products import PolicyLoans, Premiums
+
+
+class PremiumTerms(NamedTuple):
+    years: float
+    suspension: int
+    load: Floats
+    commission: Floats
+
+
+def premium_terms(premiums: Premiums, policies: Policies) -> PremiumTerms:
+    return PremiumTerms(
+        years=premiums.years or math.inf,
+        suspension=policies.formula("premiums.suspension", premiums.suspension),
+        load=policies.by_policy_year("premiums.load", premiums.load),
+        commission=policies.by_policy_year("premiums.commission", premiums.commission, (0, 3)) + premiums.tax,
+    )
+
+
+@inline
+def collect_premium(
+    policy: Record, paying: Lanes, terms: PremiumTerms, step: Step, ledger: Record
+) -> tuple[Lanes, Lanes]:
+    """The premium of the share of the row's policies that still pays, and the load on it."""
+    premium = paying * policy.premium * min(max(terms.years - policy.duration - step.start, 0.0), step.length)
+    year = policy_year_at(policy, step.start + step.length / 2)
+    commission = premium * in_year(terms.commission, year)
+    ledger.premiums += premium
+    ledger.commissions += commission
+    ledger.waiting += (premium - commission) * step.length
+    return premium, premium * in_year(terms.load, year)
+
+
+@inline
+def still_paying(terms: PremiumTerms, step: Step, seen: Seen) -> Lanes:
+    return 1 - step_rate(evaluate(terms.suspension, step.closing, seen), step)
+
+
+class LoanTerms(NamedTuple):
+    rate: int
+    utilization: int
+
+
+def loan_terms(loans: PolicyLoans | None, policies: Policies) -> LoanTerms:
+    if loans is None:
+        message, remedy = "The product has no terms for policy loans.", f"Set {policies.key('loans.rate')}."
+        policies.report("error", "loan-terms", policies.numbers("policy_loan", 0) > 0, "policy_loan", message, remedy)
+        return LoanTerms(ABSENT, ABSENT)
+    return LoanTerms(
+        policies.formula("loans.rate", loans.rate, RATE), policies.formula("loans.utilization", loans.utilization)
+    )
+
+
+def loan_share(rows: Records) -> Floats:
+    """The share of each row's opening cash value that is on loan."""
+    return np.minimum(rows["loan"] / np.maximum(rows["cash_value"], 1e-9), 1)
+
+
+@inline
+def renew_loan(
+    loan: Lanes, cash_value: Lanes, policy: Record, terms: LoanTerms, step: Step, seen: Seen, ledger: Record
+) -> Lanes:
+    """The closing loan. The opening one comes back with its interest, so benefits can be shown before loans."""
+    if terms.rate == ABSENT:
+        return loan
+    if terms.utilization != ABSENT:
+        closing = cash_value * clip(evaluate(terms.utilization, step.closing, seen), 0.0, 1.0)
+    else:
+        closing = cash_value * policy.loan_share
+    ledger.policy_loan_flow += closing - loan * per_step(1 + evaluate(terms.rate, step.opening, seen), step.per_year)
+    return closing

@@ -1,0 +1,182 @@
+"""Traditional life: level premiums and cover, tabular reserves and cash values, and dividends that follow rates."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from c3rbc.models.compiled import Floats, Integers, Record, Records, greater, inline, kernel, lanes_of
+from c3rbc.models.formulas import Seen, evaluate
+from c3rbc.models.liabilities.block import (
+    POLICY_YEARS,
+    Block,
+    Policies,
+    Upkeep,
+    expense_rates,
+    in_year,
+    policy_year_at,
+    step_rate,
+)
+from c3rbc.models.liabilities.mortality import lives
+from c3rbc.models.liabilities.premiums import (
+    LoanTerms,
+    PremiumTerms,
+    collect_premium,
+    loan_share,
+    loan_terms,
+    premium_terms,
+    renew_loan,
+)
+from c3rbc.models.review import RATE
+from c3rbc.models.steps import INSTANT, Step
+from c3rbc.schemas.products import TraditionalLife
+
+
+class Terms(NamedTuple):
+    """`reserves` and `cash_values` are per unit of face amount, by plan and anniversary from 0."""
+
+    crediting: int
+    dividend: int
+    lapse: int
+    lapse_multiplier: float
+    reserves: Floats
+    cash_values: Floats
+    death_rates: Floats
+    premiums: PremiumTerms
+    loans: LoanTerms
+    upkeep: Upkeep
+
+
+@inline
+def _tabular(table: Floats, policy: Record, time: float) -> float:
+    """For the whole row as issued; linear between anniversaries."""
+    duration = min(policy.duration + time, table.shape[1] - 1)
+    year = min(int(duration), table.shape[1] - 2)
+    before, after = table[policy.plan, year], table[policy.plan, year + 1]
+    value: float = policy.face_amount * (before + (duration - year) * (after - before))
+    return value
+
+
+@kernel
+def _advance(policies: Records, state: Records, terms: Terms, step: Step, books: Record) -> None:
+    ledger = lanes_of(books)
+    expense_of_account, expense_per_policy = expense_rates(terms.upkeep, step)
+    for row in range(len(policies)):
+        policy, now = policies[row], lanes_of(state[row])
+        year = policy_year_at(policy, step.end)
+        age = policy.issue_age + year - 1
+        opening_reserve = now.in_force * (_tabular(terms.reserves, policy, step.start) * policy.reserve_ratio)
+        ledger.expenses += opening_reserve * expense_of_account + now.in_force * (policy.count * expense_per_policy)
+
+        # The dividend rate is declared on the opening curve, and sets the step's dividend.
+        seen = Seen(now.credited_rate, 0.0, policy.guaranteed_rate, 0.0, year, age, row)
+        now.credited_rate = greater(evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate)
+        seen = Seen(now.credited_rate, 0.0, policy.guaranteed_rate, 0.0, year, age, row)
+        ledger.policy_dividends += (
+            opening_reserve * greater(evaluate(terms.dividend, step.opening, seen), 0.0) * step.length
+        )
+        collect_premium(policy, now.in_force, terms.premiums, step, ledger)
+
+        deaths = now.in_force * in_year(terms.death_rates[policy.life], year)
+        lapse_rate = step_rate(evaluate(terms.lapse, step.closing, seen) * terms.lapse_multiplier, step)
+        lapsed = (now.in_force - deaths) * (1.0 if step.last_day else lapse_rate)
+        cash_value = _tabular(terms.cash_values, policy, step.end)
+        ledger.death_benefits += deaths * policy.face_amount
+        ledger.surrenders += lapsed * cash_value
+        now.in_force = now.in_force - deaths - lapsed
+
+        now.loan = renew_loan(now.loan, now.in_force * cash_value, policy, terms.loans, step, seen, ledger)
+        ledger.cash_value += now.in_force * cash_value
+        ledger.reserve += now.in_force * (_tabular(terms.reserves, policy, step.end) * policy.reserve_ratio) - now.loan
+
+
+@kernel
+def _value_at_opening(policies: Records, terms: Terms) -> None:
+    for row in range(len(policies)):
+        policy = policies[row]
+        policy.cash_value = _tabular(terms.cash_values, policy, 0.0)
+        policy.model_reserve = _tabular(terms.reserves, policy, 0.0)
+
+
+class TraditionalLives(Block):
+    def start(self, scenarios: Sequence[str]) -> Records:
+        return self.copies("credited_rate", "loan", in_force=1)
+
+    def advance(self, state: Records, step: Step, ledger: Record) -> None:
+        _advance(self.policies, state, self.terms, step, ledger)
+
+
+def categories(product: TraditionalLife, policies: Policies) -> ArrayLike:
+    return "life"
+
+
+def _tables(policies: Policies) -> tuple[Integers, Floats, Floats]:
+    """Each row's plan, and the plans' reserves and cash values. Years between those given are interpolated."""
+    values = policies.tables["tabular_values"]
+    values = values[values["product"] == policies.name]
+    wanted = pd.MultiIndex.from_arrays([policies.numbers("issue_age", -1), policies.frame["sex"].fillna("")])
+    plan, plans = wanted.factorize()
+    anniversaries = np.arange(POLICY_YEARS + 1)
+    reserves, cash_values = np.zeros((2, len(plans), len(anniversaries)))
+    first_year, last_year = np.full(len(plans), np.inf), np.zeros(len(plans))
+    for position, (age, sex) in enumerate(plans):
+        own = values[(values["issue_age"].fillna(age) == age) & (values["sex"].fillna(sex) == sex)]
+        own = own.sort_values("policy_year")
+        if own.empty or own["policy_year"].duplicated().any():
+            continue
+        years = own["policy_year"].to_numpy(float)
+        first_year[position] = 0 if years[0] <= 1 else years[0]
+        last_year[position] = np.inf if own["reserve"].iloc[-1] >= 1000 else years[-1]
+        for table, column in ((reserves, "reserve"), (cash_values, "cash_value")):
+            table[position] = np.interp(anniversaries, years, own[column] / 1000, left=0)
+    horizon = policies.duration + policies.projection.years
+    policies.report(
+        "error",
+        "tabular-values",
+        (first_year[plan] > policies.duration + INSTANT) | (last_year[plan] < horizon - INSTANT),
+        "issue_age",
+        "inputs.tabular_values does not give one set of values for this age and sex from now to the horizon.",
+        "Give each policy year once, up to the horizon or to a reserve of 1,000.",
+    )
+    return plan.astype(np.int64), reserves, cash_values
+
+
+def build(product: TraditionalLife, policies: Policies) -> Block:
+    policies.need("face_amount", "the product pays it on death")
+    policies.need("premium", "the product takes premiums (0 if it is paid up)")
+    for setting in ("suspension", "load"):
+        if getattr(product.premiums, setting) != 0:
+            message = "It applies only to products with an account."
+            policies.review.setting("setting-not-used", policies.key(f"premiums.{setting}"), message)
+    plan, reserves, cash_values = _tables(policies)
+    deaths = lives(policies, "mortality", product.mortality)
+    terms = Terms(
+        crediting=policies.formula("crediting", product.crediting, RATE),
+        dividend=policies.formula("dividend", product.dividend, RATE),
+        lapse=policies.formula("lapse", product.lapse),
+        lapse_multiplier=policies.projection.lapse_multiplier,
+        reserves=reserves,
+        cash_values=cash_values,
+        death_rates=deaths.per_step(policies.projection.steps_per_year),
+        premiums=premium_terms(product.premiums, policies),
+        loans=loan_terms(product.loans, policies),
+        upkeep=policies.upkeep,
+    )
+    formulas = policies.review.library.formulas
+    rates_matter = any("credited_rate" in formulas[number].names for number in (terms.dividend, terms.lapse))
+    credited, guaranteed = policies.credited_rates() if rates_matter else (0.0, policies.numbers("guaranteed_rate", 0))
+    rows = policies.records(
+        credited_rate=credited,
+        guaranteed_rate=guaranteed,
+        premium=policies.retained("premium", 0),
+        face_amount=policies.retained("face_amount", 0),
+        loan=policies.retained("policy_loan", 0),
+        loan_share=0.0,
+        life=deaths.cell,
+        plan=plan,
+    )
+    _value_at_opening(rows, terms)
+    rows["loan_share"] = loan_share(rows)
+    return TraditionalLives(rows, terms)

@@ -1,0 +1,189 @@
+"""Universal and single-premium life: an account that takes premiums and interest, and pays for life cover."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c3rbc.models.compiled import (
+    Floats,
+    Lanes,
+    Record,
+    Records,
+    first_lane,
+    greater,
+    inline,
+    kernel,
+    lanes_of,
+    lesser,
+    where,
+)
+from c3rbc.models.formulas import Seen, evaluate
+from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, in_year, policy_year_at, step_rate
+from c3rbc.models.liabilities.mortality import lives
+from c3rbc.models.liabilities.premiums import (
+    LoanTerms,
+    PremiumTerms,
+    collect_premium,
+    loan_share,
+    loan_terms,
+    premium_terms,
+    renew_loan,
+    still_paying,
+)
+from c3rbc.models.review import RATE
+from c3rbc.models.steps import Step, per_step
+from c3rbc.schemas.products import Premiums, UniversalLife
+
+
+class Terms(NamedTuple):
+    """Formulas are given by number, and tables by policy year."""
+
+    crediting: int
+    lapse: int
+    lapse_multiplier: float
+    policy_fee: float
+    increasing: bool
+    charge_on_account: bool
+    cash_value_weight: float
+    surrender_charge: Floats
+    death_rates: Floats
+    mortality_charges: Floats
+    premiums: PremiumTerms
+    loans: LoanTerms
+    upkeep: Upkeep
+
+
+@inline
+def _charge(policy: Record, terms: Terms, policy_year: int, account: Lanes, in_force: Lanes) -> Lanes:
+    """The surrender charge as a share of the account."""
+    charge: Lanes = in_year(terms.surrender_charge, policy_year)
+    if terms.charge_on_account:
+        return charge
+    amount = charge * policy.charge_base * in_force
+    return where(amount <= 0, 0.0, where(account > amount, amount / account, 1.0))
+
+
+@inline
+def _at_risk(policy: Record, terms: Terms, account: Lanes, in_force: Lanes) -> Lanes:
+    """What death pays beyond the account."""
+    face = in_force * policy.face_amount
+    return face if terms.increasing else greater(face - account, 0.0)
+
+
+@kernel
+def _advance(policies: Records, state: Records, terms: Terms, step: Step, books: Record) -> None:
+    ledger = lanes_of(books)
+    expense_of_account, expense_per_policy = expense_rates(terms.upkeep, step)
+    for row in range(len(policies)):
+        policy, now = policies[row], lanes_of(state[row])
+        account, in_force = now.account_value, now.in_force
+        year = policy_year_at(policy, step.end)
+        age = policy.issue_age + year - 1
+        ledger.expenses += account * expense_of_account + in_force * (policy.count * expense_per_policy)
+
+        # Premiums come in, charges go out, and what is left earns interest.
+        charge = _charge(policy, terms, year, account, in_force)
+        seen = Seen(now.credited_rate, charge, policy.guaranteed_rate, 0.0, year, age, row)
+        credited = greater(evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate)
+        premium, load = collect_premium(policy, in_force * now.paying, terms.premiums, step, ledger)
+        account += premium - load
+        due = _at_risk(policy, terms, account, in_force) * in_year(terms.mortality_charges[policy.charged_life], year)
+        due += in_force * (policy.count * terms.policy_fee * step.length)
+        exhausted = due > account
+        taken = lesser(due, account)
+        interest = (account - taken) * (per_step(1 + credited, step.per_year) - 1)
+        account += interest - taken
+        ledger.deposits += premium
+        ledger.policy_charges += load + taken
+        ledger.interest_credited += interest
+
+        # Deaths, then lapses. A policy that could not pay its charges lapses with the step.
+        death_rate = in_year(terms.death_rates[policy.life], year)
+        ledger.death_benefits += (account + _at_risk(policy, terms, account, in_force)) * death_rate
+        charge = _charge(policy, terms, year, account, in_force)
+        seen = Seen(credited, charge, policy.guaranteed_rate, 0.0, year, age, row)
+        lapse_rate = step_rate(evaluate(terms.lapse, step.closing, seen) * terms.lapse_multiplier, step)
+        lapsed = (1 - death_rate) * where(exhausted, 1.0, 1.0 if step.last_day else lapse_rate)
+        ledger.surrenders += account * lapsed * (1 - charge)
+        staying = 1 - death_rate - lapsed
+
+        closing = account * staying
+        now.loan = renew_loan(now.loan, closing * (1 - charge), policy, terms.loans, step, seen, ledger)
+        ledger.account_released += account - closing
+        ledger.account_value += closing
+        ledger.cash_value += closing * (1 - charge)
+        ledger.reserve += closing * (1 - charge * terms.cash_value_weight) * policy.reserve_ratio - now.loan
+        now.paying *= still_paying(terms.premiums, step, seen)
+        now.account_value, now.credited_rate, now.in_force = closing, credited, in_force * staying
+
+
+@kernel
+def _value_at_opening(policies: Records, terms: Terms) -> None:
+    for row in range(len(policies)):
+        policy = policies[row]
+        account = greater(policy.account_value, 0.0)
+        charge = first_lane(_charge(policy, terms, policy_year_at(policy, 0.0), account, 1.0))
+        policy.cash_value = policy.account_value * (1 - charge)
+        policy.model_reserve = policy.account_value * (1 - charge * terms.cash_value_weight)
+
+
+class UniversalLives(Block):
+    def start(self, scenarios: Sequence[str]) -> Records:
+        return self.copies("account_value", "credited_rate", "loan", in_force=1, paying=1)
+
+    def advance(self, state: Records, step: Step, ledger: Record) -> None:
+        _advance(self.policies, state, self.terms, step, ledger)
+
+
+def categories(product: UniversalLife, policies: Policies) -> ArrayLike:
+    return "life"
+
+
+def build(product: UniversalLife, policies: Policies) -> Block:
+    policies.need("face_amount", "the product pays it on death")
+    single = product.kind == "single-premium-life"
+    if single and product.premiums != Premiums():
+        policies.review.setting(
+            "setting-not-used", policies.key("premiums"), "Single-premium life takes no more premiums."
+        )
+    if single and product.surrender_charge_base != "premium":
+        policies.unused("premium", "single-premium life takes no more premiums")
+    else:
+        policies.need("premium", "the product takes premiums or charges on them")
+    credited, guaranteed = policies.credited_rates()
+    deaths = lives(policies, "mortality", product.mortality)
+    charges = lives(policies, "mortality_charge", product.mortality_charge)
+    premium, face = policies.retained("premium", 0), policies.retained("face_amount", 0)
+    rows = policies.records(
+        account_value=policies.account_value(),
+        credited_rate=credited,
+        guaranteed_rate=guaranteed,
+        premium=np.zeros_like(premium) if single else premium,
+        face_amount=face,
+        charge_base=face if product.surrender_charge_base == "face" else premium,
+        loan=policies.retained("policy_loan", 0),
+        loan_share=0.0,
+        life=deaths.cell,
+        charged_life=charges.cell,
+    )
+    most = 5 if product.surrender_charge_base == "premium" else 1
+    terms = Terms(
+        crediting=policies.formula("crediting", product.crediting, RATE),
+        lapse=policies.formula("lapse", product.lapse),
+        lapse_multiplier=policies.projection.lapse_multiplier,
+        policy_fee=product.policy_fee,
+        increasing=product.death_benefit == "increasing",
+        charge_on_account=product.surrender_charge_base == "account",
+        cash_value_weight={"account-value": 0.0, "mean": 0.5, "cash-value": 1.0}[product.reserve],
+        surrender_charge=policies.by_policy_year("surrender_charge", product.surrender_charge, (0, most)),
+        death_rates=deaths.per_step(policies.projection.steps_per_year),
+        mortality_charges=charges.per_step(policies.projection.steps_per_year),
+        premiums=premium_terms(product.premiums, policies),
+        loans=loan_terms(product.loans, policies),
+        upkeep=policies.upkeep,
+    )
+    _value_at_opening(rows, terms)
+    rows["loan_share"] = loan_share(rows)
+    return UniversalLives(rows, terms)

@@ -1,0 +1,21 @@
+"""Assets and liabilities projected together, segment by segment."""
+
+from c3rbc.models.projection.model import Model, Prepared
+from c3rbc.models.projection.preparation import calibrate, prepare
+from c3rbc.models.projection.run import batches, opening_asset_flows, project, project_batch
+from c3rbc.models.projection.statements import statements
+from c3rbc.models.projection.trace import trace_holding, trace_policy
+
+__all__ = [
+    "Model",
+    "Prepared",
+    "batches",
+    "calibrate",
+    "opening_asset_flows",
+    "prepare",
+    "project",
+    "project_batch",
+    "statements",
+    "trace_holding",
+    "trace_policy",
+]

@@ -1,0 +1,210 @@
+"""From a project and its accepted tables to a `Model`, with the model's own checks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from c3rbc.models.assets.opening import fit_to_market, open_assets
+from c3rbc.models.assets.purchases import purchase_default_costs
+from c3rbc.models.liabilities.gic import Gics
+from c3rbc.models.liabilities.payout_annuity import PayoutAnnuities
+from c3rbc.models.projection.imported import read_imported
+from c3rbc.models.projection.model import Model, Prepared, ProductModel, SegmentModel
+from c3rbc.models.projection.products import build_products
+from c3rbc.models.review import Review, Rows
+from c3rbc.models.scenarios.curves import Curves
+from c3rbc.models.steps import Path
+from c3rbc.schemas.checks import WAIVABLE
+from c3rbc.schemas.findings import Finding
+from c3rbc.schemas.project import Project
+from c3rbc.schemas.rules import RulePack
+from c3rbc.schemas.segments import Segment
+from c3rbc.schemas.tables import Tables
+from c3rbc.schemas.tables.model import HOLDINGS, POLICIES, SEGMENTS
+
+MOST_SHORT = 0.02
+"""Opening assets that are short by no more than this are scaled up without being asked."""
+
+
+def _opening_assets(name: str, segment: Segment, held: float, needed: float, review: Review) -> tuple[float, float]:
+    """The scale on the segment's own assets, and what is added to them, so that together they equal what is needed."""
+    gap, key = needed - held, f"segments.{name}.top_up"
+    if gap <= 1e-9 * needed:
+        return needed / held, 0.0
+    short = f"The segment's assets with accrued interest, {held:,.0f}, are {gap / needed:.2%} short of its reserves, {needed:,.0f}"
+    if (not segment.top_up and gap > MOST_SHORT * needed) or (segment.top_up == "pro-rata" and held <= 0):
+        remedy = "Check the holdings' `segment` (inputs.assets.defaults can set it), or set top_up to cash or reinvest."
+        review.setting("assets-short", key, f"{short}.", remedy)
+        return 1.0, 0.0
+    pro_rata = segment.top_up in (None, False, "pro-rata")
+    filler = "more of the same assets" if pro_rata else "cash" if segment.top_up == "cash" else "the reinvestment mix"
+    review.findings.append(
+        Finding("warning", "assets-topped-up", f"{short}. The gap is filled with {filler}.", column=key, amount=gap)
+    )
+    return (needed / held, 0.0) if pro_rata else (1.0, gap)
+
+
+def _segment(
+    name: str, products: list[ProductModel], project: Project, pack: RulePack, tables: Tables, review: Review
+) -> SegmentModel:
+    settings, projection = project.segments[name], project.projection
+    extract, flows = (table[table["segment"] == name] for table in (tables["assets"], tables["cash_flows"]))
+    assets = open_assets(
+        name, settings, extract, tables["asset_schedules"], pack, review, 1 / projection.steps_per_year
+    )
+    other_assets, other_liabilities = (
+        read_imported(flows[flows["side"] == side], projection, review) for side in ("asset", "liability")
+    )
+    Rows(other_liabilities.items, "book_value", review).need("category", "a liability needs its line of the filing")
+    if settings.opening_imr and not projection.imr:
+        review.setting(
+            "setting-not-used", f"segments.{name}.opening_imr", "It has no effect with projection.imr: false."
+        )
+
+    rows = [product.block.policies for product in products]
+    reserve = other_liabilities.book_value + sum(
+        float((r["model_reserve"] * r["reserve_ratio"] - r["loan"]).sum()) for r in rows
+    )
+    costs = purchase_default_costs(name, settings, pack, review)
+    segment = SegmentModel(
+        name, settings, tuple(products), assets, costs, other_assets, other_liabilities, reserve, 1.0, 0.0
+    )
+    if _blocked(review):
+        return segment
+    if min(reserve, reserve + segment.imr) <= 0:
+        review.setting(
+            "no-reserve", f"segments.{name}", "The segment's reserves, net of loans and with any IMR, are not above 0."
+        )
+        return segment
+    held = float(assets.holdings["book"].sum()) + other_assets.book_value
+    scale, top_up = _opening_assets(name, settings, held, reserve + segment.imr, review)
+    return replace(segment, scale=scale, top_up=top_up)
+
+
+def _blocked(review: Review) -> bool:
+    """Whether there is an error that no waiver can lift. Totals then mean little."""
+    return any(f.severity == "error" and f.check not in WAIVABLE and f.check != "assets-short" for f in review.findings)
+
+
+def _check_owners(project: Project, tables: Tables, products: list[ProductModel], review: Review) -> None:
+    """Side tables must not hold rows that nothing uses."""
+    payments = Rows(tables["policy_payments"], "amount", review)
+    if len(payments):
+        unscheduled = [product.ids for product in products if not isinstance(product.block, Gics | PayoutAnnuities)]
+        hit = payments.frame["id"].isin(pd.Index([]).append(unscheduled)).to_numpy()
+        payments.report(
+            "error", "scheduled-payment", hit, "id", "Only GICs and payout annuities take scheduled payments."
+        )
+    flows = Rows(tables["cash_flows"].drop_duplicates(["id", "segment", "side"]), "book_value", review)
+    projected = {project.products[product.name].segment for product in products}
+    projected |= set(flows.frame["segment"][flows.among("side", "liability")]) & project.segments.keys()
+    remedy = "Name a segment that has tested products, or one under `segments` that has an imported liability."
+    flows.report(
+        "error",
+        "imported-cash-flows",
+        ~flows.among("segment", *projected),
+        "segment",
+        "The segment is not projected here.",
+        remedy,
+    )
+    twice = flows.among("side", "asset") & flows.frame["id"].isin(tables["assets"]["id"]).to_numpy()
+    twice |= flows.among("side", "liability") & flows.frame["id"].isin(tables["inforce"]["id"]).to_numpy()
+    message, remedy = (
+        "The id is also in an extract, so it would count twice.",
+        "Remove it from the extract, or rename the item.",
+    )
+    flows.report("error", "imported-cash-flows", twice, "id", message, remedy)
+
+
+def prepare(project: Project, pack: RulePack, tables: Tables) -> Prepared:
+    """Check all that needs no scenarios, and build the model."""
+    review = Review(project.valuation_date)
+    products, parts = build_products(project, pack, tables, review)
+    _check_owners(project, tables, products, review)
+    flows, segments = tables["cash_flows"], []
+    for name in project.segments:
+        own = [product for product in products if project.products[product.name].segment == name]
+        if own or ((flows["segment"] == name) & (flows["side"] == "liability")).any():
+            segments.append(_segment(name, own, project, pack, tables, review))
+        elif project.segments[name].model_fields_set:
+            message = "Nothing is projected in this segment, so its settings are not used."
+            review.findings.append(Finding("warning", "setting-not-used", message, column=f"segments.{name}"))
+
+    in_order = [pd.concat(parts).sort_index()] if parts else []
+    for items in (
+        segment.imported_liabilities.items for segment in segments if len(segment.imported_liabilities.items)
+    ):
+        known = items[["id", "segment", "category", "source_file", "source_row"]]
+        in_order.append(
+            known.assign(
+                product=items["id"],
+                kind="imported",
+                tested=True,
+                count=1.0,
+                reserve=items["book_value"],
+                policy_loans=0.0,
+            )
+        )
+    policies = POLICIES.conform(pd.concat(in_order, ignore_index=True) if in_order else None)
+
+    tax_rate = project.projection.tax.rate if project.projection.tax.rate is not None else pack.tax_rate.value
+    model = Model(project.valuation_date, project.projection, tax_rate, tuple(segments), review.library)
+    usable = segments and not any(f.severity == "error" and f.check not in WAIVABLE for f in review.findings)
+    return Prepared(model if usable else None, {"policies": policies}, review.findings)
+
+
+def _opening_curve(curves: Curves, review: Review) -> Curves:
+    opening = curves.at(0.0)
+    if np.ptp(opening, axis=0).max() > 1e-9:
+        message = "The scenarios start from different curves. Fair values and floaters' coupons are read against their median."
+        review.findings.append(Finding("warning", "opening-curves-differ", message, column="scenarios"))
+    return replace(curves, ids=("opening",), months=np.zeros(1), rates=np.median(opening, axis=0, keepdims=True))
+
+
+def calibrate(model: Model, curves: Curves) -> Prepared:
+    """Fit spreads to fair values on the opening curve."""
+    review = Review(model.valuation_date)
+    path = Path(_opening_curve(curves, review), model.library, model.projection.steps_per_year, 0)
+    segments, holdings, totals = [], [], []
+    for segment in model.segments:
+        segment.imported_assets.check_scenarios(curves.ids, review)
+        segment.imported_liabilities.check_scenarios(curves.ids, review)
+        assets = fit_to_market(segment.assets, segment.settings, path, review)
+        segments.append(replace(segment, assets=assets))
+        items = segment.imported_assets.items
+        imported = items[["id", "segment", "book_value", "source_file", "source_row"]].assign(
+            kind="imported",
+            treatment="as stated",
+            accrued_interest=0.0,
+            market_value=items["market_value"].fillna(items["book_value"]),
+        )
+        table = pd.concat([assets.table, imported], ignore_index=True)
+        holdings.append(table)
+        held = table["book_value"].sum() + table["accrued_interest"].sum()
+        totals.append(
+            {
+                "segment": segment.name,
+                "reserve": segment.reserve,
+                "imr": segment.imr,
+                **table[["book_value", "accrued_interest", "market_value"]].sum().to_dict(),
+                "slice": min(segment.scale, 1),
+                "top_up": segment.top_up + max(segment.scale - 1, 0) * held,
+                "book_yield": _mean(assets.table, "book_yield", "book_value"),
+                "asset_duration": _mean(assets.table, "duration", "market_value"),
+            }
+        )
+    if path.fault[0] >= 0:
+        key = model.library.keys[int(path.fault[0])]
+        review.setting("formula-not-finite", key, "The formula gives NaN or infinity on the opening curve.")
+    tables = {
+        "holdings": HOLDINGS.conform(pd.concat(holdings, ignore_index=True)),
+        "segments": SEGMENTS.conform(pd.DataFrame(totals)),
+    }
+    calibrated = replace(model, segments=tuple(segments), calibrated=True)
+    return Prepared(None if _blocked(review) else calibrated, tables, review.findings)
+
+
+def _mean(table: pd.DataFrame, column: str, weight: str) -> float:
+    total = table[weight].sum()
+    return float((table[column] * table[weight]).sum() / total) if total > 0 else np.nan

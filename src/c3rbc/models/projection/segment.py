@@ -1,0 +1,203 @@
+"""One segment through one batch of scenarios, a step at a time, in the order that money moves."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c3rbc.models.assets import KIND_NUMBERS
+from c3rbc.models.assets.portfolio import Portfolio
+from c3rbc.models.assets.position import holding_records
+from c3rbc.models.assets.purchases import Buyer, plan_purchases
+from c3rbc.models.compiled import LANES, Floats, Record, lane_records
+from c3rbc.models.projection import books
+from c3rbc.models.projection.matching import liability_duration, matching_shares
+from c3rbc.models.projection.model import Model, SegmentModel
+from c3rbc.models.steps import SHORT_TERM, Path, Step, ledgers
+from c3rbc.schemas.findings import refusal
+
+
+class SegmentRun:
+    """`history` has a ledger for the opening and for each step. `surplus` is opening surplus, as a share of reserve."""
+
+    def __init__(self, model: Model, segment: SegmentModel, path: Path, surplus: ArrayLike = 0.0) -> None:
+        self.model, self.segment, self.settings, self.path = model, segment, segment.settings, path
+        self.history = ledgers(model.steps + 1)
+        self.blocks = [product.block for product in segment.products]
+        self.states = [block.start(path.curves.ids) for block in self.blocks]
+        self.product_ledgers = ledgers(len(self.blocks))
+        self.one_year_rate = path.rate(1)
+        self.accounting = _accounting(model, segment)
+
+        more = 1 + np.broadcast_to(surplus, LANES) * segment.reserve / (segment.reserve + segment.imr)
+        holdings, in_cash = segment.assets.holdings, self.settings.top_up == "cash" and segment.top_up > 0
+        if in_cash:
+            cash = holding_records(kind=KIND_NUMBERS["cash"], maturity=1 / path.per_year, book=segment.top_up)
+            holdings = np.concatenate([holdings, cash])
+        plan = plan_purchases(
+            holdings, segment.assets.rules, self.settings, segment.purchase_default_costs, model.projection
+        )
+        self.portfolio = Portfolio.opening(plan.holdings, plan.rules, segment.scale * more)
+        self.portfolio.positions["force"][plan.holdings["kind"] == KIND_NUMBERS["cash"]] = np.log1p(
+            path.rate(SHORT_TERM)[0]
+        )
+        self.buyer = Buyer(plan, self.settings, self.portfolio, path)
+        self.buyer.buy(0, more * (0 if in_cash else segment.top_up))
+        self.imported_assets = segment.imported_assets.in_lanes(path.curves.ids)
+        self.imported_assets.view(float).reshape(-1, LANES)[:] *= segment.scale * more
+        self.imported_liabilities = segment.imported_liabilities.in_lanes(path.curves.ids)
+
+        opening = self.history[0]
+        for name in ("account_value", "cash_value"):
+            opening[name] = sum(block.policies[name].sum() for block in self.blocks)
+        opening["reserve"], opening["imr"] = segment.reserve, segment.imr
+        if self.settings.opening_imr:
+            steps = max(round(self.settings.opening_imr.years * path.per_year), 1)
+            opening["imr_release"] = self.accounting.imr_ending["amount"][min(steps, model.steps) + 1] = (
+                segment.imr / steps
+            )
+        self._strike_balances(0, sold_out=False)
+
+    def finish(self) -> None:
+        for number in range(1, self.model.steps + 1):
+            self.advance(number)
+
+    def advance(self, number: int) -> Step:
+        last = number == self.model.steps
+        step = self.path.step(number, self._earned_rate(number), last and self.model.projection.terminal == "surrender")
+        ledger = self.history[number]
+        self._live(step)
+        self.portfolio.collect(self.settings.investment_expense, step, ledger)
+        self._post_imported(step, ledger)
+        self._settle(step, ledger, self.history[number - 1])
+        self._strike_balances(number, step.last_day)
+        self._stop_on_fault(number, lambda row: "")
+        if last and self.model.projection.terminal == "market":
+            self._restate_at_market(step, ledger)
+        return step
+
+    def _earned_rate(self, number: int) -> Floats:
+        """The opening book yield after defaults and investment expense. Without assets, the one-year rate."""
+        before, after = self.imported_assets[number - 1], self.imported_assets[number]
+        income = self.earning - self.invested * self.settings.investment_expense
+        income += (after["cash"] + after["book"] - before["book"]) * self.path.per_year
+        book = self.invested + before["book"]
+        return np.divide(
+            income, book, out=self.one_year_rate[number - 1].copy(), where=book > 1e-9 * self.accounting.size
+        )
+
+    def _live(self, step: Step) -> None:
+        """Credit and decrement every product."""
+        parts = self.product_ledgers.view(float).reshape(len(self.blocks), self.history.itemsize // 8)
+        parts[:] = 0
+        for product, state, ledger in zip(self.segment.products, self.states, self.product_ledgers, strict=True):
+            product.block.advance(state, step, ledger)
+            self._stop_on_fault(step.number, lambda row, ids=product.ids: f" for policy {ids[row]}")  # type: ignore[misc]
+        parts.sum(axis=0, out=self.history[step.number : step.number + 1].view(float))
+
+    def _post_imported(self, step: Step, ledger: Record) -> None:
+        if len(self.segment.imported_assets.items):
+            before, now = self.imported_assets[step.number - 1], self.imported_assets[step.number]
+            ledger["maturities"] += now["cash"]
+            ledger["investment_income"] += now["cash"] + now["book"] - before["book"]
+            ledger["waiting"] += now["waiting"]
+            if step.last_day:
+                ledger["maturities"] += now["market"]
+                ledger["realized_gains"] += now["market"] - now["book"]
+                now["book"] = now["market"] = 0
+        if len(self.segment.imported_liabilities.items):
+            now = self.imported_liabilities[step.number]
+            ledger["scheduled_benefits"] += now["cash"]
+            ledger["waiting"] -= now["waiting"]
+            ledger["surrenders" if step.last_day else "reserve"] += now["market" if step.last_day else "book"]
+
+    def _settle(self, step: Step, ledger: Record, before: Record) -> None:
+        """Close the books, raise any shortfall, repay loans, and invest the rest."""
+        portfolio = self.portfolio
+        books.post_financing(ledger, before, self.accounting, step)
+        short = books.close_books(ledger, before, self.accounting, step)
+        if step.last_day or (short and self.settings.shortfall.method == "sell"):
+            portfolio.value(step.closing)
+            books.sell_and_close(
+                portfolio.holdings, portfolio.positions, self._queue(), ledger, before, self.accounting, step
+            )
+        spare = np.maximum(ledger["cash"], 0)
+        ledger["borrowing"] = spare - ledger["cash"]
+        ledger["net_borrowing"] = ledger["borrowing"] - before["borrowing"]
+        shares = None
+        if (target := self.settings.match_duration) is not None:
+            duration = (
+                liability_duration(self.blocks, self.states, self.product_ledgers, step)
+                if isinstance(target, str)
+                else target
+            )
+            shares = matching_shares(duration, spare, step.number, portfolio, self.buyer, self.path)
+        ledger["purchases"] = self.buyer.buy(step.number, spare, shares)
+
+    def _queue(self) -> Record:
+        """The order in which positions are sold."""
+        order, holdings, positions = self.settings.shortfall.order, self.portfolio.holdings, self.portfolio.positions
+        if order == "pro-rata":
+            queue = lane_records(1, ["ahead", "among"])
+            queue["among"] = positions["book"].sum(axis=0)
+            return queue
+        if order == "least-loss-first":
+            keys = -np.round(positions["market"] / np.maximum(positions["book"], 1e-300), 9)
+        else:
+            keys = np.round(holdings["acquired" if order == "oldest-first" else "maturity"], 9)[:, None]
+        queue = lane_records(len(holdings), ["ahead", "among"])
+        books.line_up(keys, np.argsort(keys, axis=0, kind="stable"), positions["book"], queue["ahead"], queue["among"])
+        return queue
+
+    def _strike_balances(self, number: int, sold_out: bool) -> None:
+        """The balance sheet is added up from the positions, apart from the gain, so that each checks the other."""
+        ledger, imported, market = self.history[number], self.imported_assets[number], self.path.markets[number]
+        self.invested, self.earning = self.portfolio.totals(market.time)
+        ledger["book_assets"] = self.invested + imported["book"] - ledger["borrowing"]
+        ledger["surplus"] = ledger["book_assets"] - ledger["reserve"] - ledger["imr"]
+        if sold_out:
+            ledger["market_assets"] = ledger["book_assets"]
+        elif number % self.path.per_year == 0:
+            saleable = self.portfolio.value(market).sum(axis=0) * (1 - self.settings.sale_cost)
+            ledger["market_assets"] = saleable + imported["market"] - ledger["borrowing"]
+
+    def _restate_at_market(self, step: Step, ledger: Record) -> None:
+        liabilities = self.imported_liabilities[step.number]["market"].copy()
+        for block, state, own in zip(self.blocks, self.states, self.product_ledgers, strict=True):
+            value = block.market_value(state, step.closing)
+            liabilities += own["reserve"] if value is None else value
+        ledger["terminal_adjustment"] = ledger["market_assets"] - liabilities - ledger["surplus"]
+        ledger["surplus"] += ledger["terminal_adjustment"]
+
+    def _stop_on_fault(self, number: int, whose: Callable[[int], str]) -> None:
+        if self.path.fault[0] < 0:
+            return
+        formula, row, lanes = (int(value) for value in self.path.fault)
+        scenario = self.path.curves.ids[(lanes & -lanes).bit_length() - 1]
+        year, within = divmod(number - 1, self.path.per_year)
+        period = f"year {year + 1}" + (f", step {within + 1} of {self.path.per_year}" if self.path.per_year > 1 else "")
+        raise refusal(
+            "formula-not-finite",
+            f"The formula gives NaN or infinity{whose(row)} in scenario {scenario}, {period}.",
+            "Look for a division by zero or a fractional power of a negative number, and guard it with max or if.",
+            key=self.model.library.keys[formula],
+        )
+
+
+def _accounting(model: Model, segment: SegmentModel) -> books.Accounting:
+    projection = model.projection
+    return books.Accounting(
+        tax_rate=model.tax_rate,
+        losses={"credit": books.CREDIT, "no-credit": books.NO_CREDIT, "carry-forward": books.CARRY_FORWARD}[
+            projection.tax.losses
+        ],
+        tax_reserve_share=projection.tax.reserve_share,
+        imr=projection.imr,
+        imr_ending=lane_records(model.steps + 2, ["amount"]),
+        released=projection.profits == "released",
+        share_of_gain=projection.owner_dividends.share_of_gain,
+        minimum_of_reserve=projection.owner_dividends.minimum_of_reserve,
+        loan_spread=segment.settings.shortfall.spread,
+        sale_cost=segment.settings.sale_cost,
+        size=segment.reserve,
+    )

@@ -1,0 +1,93 @@
+"""One policy or holding through one scenario, step by step, from the kernels that make the filing."""
+
+import numpy as np
+import pandas as pd
+
+from c3rbc.models.compiled import Records
+from c3rbc.models.projection.model import Model
+from c3rbc.models.projection.segment import SegmentRun
+from c3rbc.models.scenarios.curves import Curves
+from c3rbc.models.steps import Path, ledgers
+from c3rbc.schemas.findings import refusal
+
+_POLICY_FIELDS = (
+    "premiums",
+    "policy_charges",
+    "interest_credited",
+    "death_benefits",
+    "surrenders",
+    "scheduled_benefits",
+    "policy_dividends",
+    "commissions",
+    "expenses",
+    "policy_loan_flow",
+    "account_value",
+    "cash_value",
+    "reserve",
+)
+_HOLDING_FIELDS = ("investment_income", "defaults", "investment_expenses", "interest_received", "maturities", "calls")
+
+
+def _path(model: Model, curves: Curves, scenario: str) -> Path:
+    if scenario not in curves.ids:
+        raise refusal("unknown-scenario", f"There is no scenario {scenario}.", f"The first is {curves.ids[0]}.")
+    return model.path(curves.select([curves.ids.index(scenario)]))
+
+
+def _table(path: Path, segment: str, history: Records, fields: tuple[str, ...]) -> pd.DataFrame:
+    steps = {"segment": segment, "step": range(len(history)), "years": path.times, "one_year_rate": path.rate(1)[:, 0]}
+    return pd.DataFrame(steps | {name: history[name][:, 0] + 0.0 for name in fields})
+
+
+def trace_policy(model: Model, curves: Curves, scenario: str, id: str) -> pd.DataFrame:
+    """Amounts are net of any quota share. Flows that are 0 throughout are left out."""
+    path = _path(model, curves, scenario)
+    for segment in model.segments:
+        for product in (product for product in segment.products if id in product.ids):
+            run, history = SegmentRun(model, segment, path), ledgers(model.steps + 1)
+            block = product.block.with_policies(product.block.policies[product.ids == id])
+            state, policy = block.start(path.curves.ids), block.policies[0]
+            history[0]["account_value"], history[0]["cash_value"] = policy["account_value"], policy["cash_value"]
+            history[0]["reserve"] = policy["model_reserve"] * policy["reserve_ratio"] - policy["loan"]
+            shown = (
+                [] if state is None else [name for name in ("credited_rate", "in_force") if name in state.dtype.names]
+            )
+            states = []
+            for number in range(model.steps + 1):
+                if number:
+                    block.advance(state, run.advance(number), history[number])
+                states.append({name: state[name][0, 0] for name in shown})
+            fields = tuple(name for name in _POLICY_FIELDS if history[name].any())
+            return _table(path, segment.name, history, fields).join(pd.DataFrame(states))
+    raise refusal("unknown-policy", f"No projected policy has the id {id}.", "Untested rows have no path.")
+
+
+def trace_holding(model: Model, curves: Curves, scenario: str, id: str) -> pd.DataFrame:
+    """The tested slice of all lots with this id, segment by segment. Values include accrued interest."""
+    path, tables = _path(model, curves, scenario), []
+    for segment in model.segments:
+        owners = np.flatnonzero(segment.assets.table["id"] == id)
+        if not len(owners):
+            continue
+        run, history = SegmentRun(model, segment, path), ledgers(model.steps + 1)
+        rows = np.flatnonzero(np.isin(run.portfolio.holdings["owner"], owners))
+        balances = []
+        for number, ledger in enumerate(history):
+            unsold = run.portfolio.copy(rows)
+            if number:
+                unsold.collect(segment.settings.investment_expense, run.advance(number), ledger)
+            left, market = run.portfolio.copy(rows), path.markets[number]
+            ledger["sales"] = (unsold.value(market) - left.value(market)).sum(axis=0) * (1 - segment.settings.sale_cost)
+            ledger["realized_gains"] += ledger["sales"] - (unsold.positions["book"] - left.positions["book"]).sum(
+                axis=0
+            )
+            names = {"par": "par", "book_value": "book", "market_value": "market"}
+            balances.append({name: left.positions[field][:, 0].sum() for name, field in names.items()})
+        tables.append(
+            _table(path, segment.name, history, (*_HOLDING_FIELDS, "sales", "realized_gains")).join(
+                pd.DataFrame(balances)
+            )
+        )
+    if not tables:
+        raise refusal("unknown-holding", f"No projected segment holds {id}.", "Untested holdings have no path.")
+    return pd.concat(tables, ignore_index=True)

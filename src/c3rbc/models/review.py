@@ -1,0 +1,118 @@
+"""What the model has to say about a project's settings and rows, gathered in one pass."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from c3rbc.models.compiled import Floats
+from c3rbc.models.formulas import ABSENT, Formula, FormulaError, Library, Scope, parse
+from c3rbc.models.steps import years_from
+from c3rbc.schemas.findings import Finding, Severity
+from c3rbc.schemas.values import Assumption
+
+Mask = NDArray[np.bool_]
+
+ROWS_NAMED = 100
+"""Rows that one check names. One more finding carries the count and the money of the rest."""
+
+SHARE = (0.0, 1.0)
+RATE = (-0.5, 0.5)
+
+
+@dataclass
+class Review:
+    valuation_date: date
+    findings: list[Finding] = field(default_factory=list)
+    library: Library = field(default_factory=Library)
+
+    def setting(self, check: str, key: str, message: str, remedy: str | None = None) -> None:
+        """An error in the project file."""
+        finding = Finding("error", check, message, remedy, column=key)
+        if finding not in self.findings:
+            self.findings.append(finding)
+
+    def parse(self, key: str, assumption: Assumption, scope: Scope, bounds: tuple[float, float] = SHARE) -> Formula:
+        """A faulty formula is reported, and stands as 0 so that the other checks can go on."""
+        try:
+            formula = parse(assumption, scope)
+        except FormulaError as error:
+            if error.term:
+                owner = key.removesuffix(key.rsplit(".", 1)[1]).removesuffix("premiums.").removesuffix("loans.")
+                key = owner + ("market_rate" if error.term == "market_rate" else f"terms.{error.term}")
+            self.setting("formula", key, f"The formula cannot be used: {error}.", "Correct it in the project file.")
+            return parse(0.0, scope)
+        self.within(key, formula.numbers, bounds)
+        return formula
+
+    def within(self, key: str, values: ArrayLike, bounds: tuple[float, float]) -> None:
+        low, high = bounds
+        for value in (value for value in np.ravel(values) if not low <= value <= high):
+            remedy = "Write a rate as 0.035 or 3.5%." if math.isfinite(value) else "Correct it in the project file."
+            self.setting("formula", key, f"It gives {value:g}, which is not between {low:g} and {high:g}.", remedy)
+            return
+
+    def formula(
+        self, key: str, assumption: Assumption | None, scope: Scope, bounds: tuple[float, float] = SHARE
+    ) -> int:
+        """The number by which kernels call the formula."""
+        return ABSENT if assumption is None else self.library.add(key, self.parse(key, assumption, scope, bounds))
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of an extract as arrays. `money` names the column that findings add up."""
+
+    frame: pd.DataFrame
+    money: str
+    review: Review
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def numbers(self, column: str, default: ArrayLike | None = None) -> Floats:
+        values: Floats = self.frame[column].to_numpy(float, na_value=np.nan)
+        return values if default is None else np.where(np.isnan(values), default, values)
+
+    def times(self, column: str) -> Floats:
+        """Dates as years from the valuation date."""
+        return years_from(self.review.valuation_date, self.frame[column].to_numpy("datetime64[D]"))
+
+    def among(self, column: str, *values: str) -> Mask:
+        return self.frame[column].isin(values).to_numpy()
+
+    def blank(self, column: str) -> Mask:
+        return self.frame[column].isna().to_numpy()
+
+    def need(self, column: str, why: str, among: Mask | bool = True) -> None:
+        remedy = "Fill it in, or name its header under `columns` or a value under `defaults`."
+        self.report("error", "missing-value", self.blank(column) & among, column, f"It is blank, and {why}.", remedy)
+
+    def report(
+        self, severity: Severity, check: str, hit: Mask, column: str, message: str, remedy: str | None = None
+    ) -> None:
+        """A finding for each row that is hit."""
+        places = np.flatnonzero(hit)
+        named = self.frame.iloc[places[:ROWS_NAMED]]
+        for file, row, value, amount in zip(
+            named["source_file"], named["source_row"], named[column], named[self.money], strict=True
+        ):
+            file, row = (None, None) if pd.isna(row) else (file, int(row))
+            self.review.findings.append(
+                Finding(severity, check, message, remedy, file, row, column, _text(value), amount)
+            )
+        if len(places) > ROWS_NAMED:
+            rest = self.frame.iloc[places[ROWS_NAMED:]]
+            file, more, amount = rest["source_file"].iloc[0], f"{len(rest):,} more rows", rest[self.money].sum()
+            self.review.findings.append(Finding(severity, check, message, remedy, file, None, column, more, amount))
+
+
+def _text(value: object) -> str | None:
+    if value is None or value is pd.NaT or value != value:
+        return None
+    if isinstance(value, pd.Timestamp):
+        return value.date().isoformat()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,23 @@
+"""What assets and liabilities share in a step: the time, the market and the ledger that both post to."""
+
+from c3rbc.models.steps.calendar import DAY, INSTANT, payments_after, per_step, years_from
+from c3rbc.models.steps.ledger import BALANCES, REPORTED, add_to, ledgers
+from c3rbc.models.steps.market import SHORT_TERM, Market, Path, Step, discount_force, treasury_rate
+
+__all__ = [
+    "BALANCES",
+    "DAY",
+    "INSTANT",
+    "REPORTED",
+    "SHORT_TERM",
+    "Market",
+    "Path",
+    "Step",
+    "add_to",
+    "discount_force",
+    "ledgers",
+    "payments_after",
+    "per_step",
+    "treasury_rate",
+    "years_from",
+]

@@ -1,0 +1,39 @@
+"""A segment's books for one step, under the names of the `projection` table."""
+
+import numpy as np
+
+from c3rbc.models.compiled import Records, lane_records
+from c3rbc.schemas.tables.model import PROJECTION
+
+REPORTED = tuple(column.name for column in PROJECTION.columns if column.unit == "money")
+
+BALANCES = (
+    "account_value",
+    "cash_value",
+    "reserve",
+    "imr",
+    "borrowing",
+    "book_assets",
+    "market_assets",
+    "terminal_adjustment",
+    "surplus",
+)
+"""The reported fields that stand at a moment. The others, but for `peak_borrowing`, are flows."""
+
+_WORKING = (
+    "waiting",  # cash that came in within the step, less what went out, each times the years to the step's end
+    "cash",  # at the step's end, before purchases; negative if it is borrowed
+    "taxable_to_date",  # in this projection year
+    "tax_to_date",
+    "loss_carried",  # from earlier years
+    "imr_release",  # for each step, of all the gains deferred so far
+)
+
+
+def ledgers(count: int) -> Records:
+    return lane_records(count, (*REPORTED, *_WORKING))
+
+
+def add_to(total: Records, part: Records, times: float = 1.0) -> None:
+    """Add ledgers field by field."""
+    total.view(np.float64)[:] += times * part.view(np.float64)
