@@ -5,7 +5,8 @@ import pandas as pd
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.projection import MAX_YEARS
 from c3rbc.schemas.rules import RulePack
-from c3rbc.schemas.tables import TABLES, Tables
+from c3rbc.schemas.tables import Tables
+from c3rbc.schemas.tables.filing import FILING_RESERVES
 
 
 def projected_segments(project: Project, pack: RulePack, tables: Tables) -> set[str]:
@@ -34,21 +35,15 @@ def horizon(project: Project, pack: RulePack, tables: Tables) -> int:
 
 
 def all_reserves(project: Project, tables: Tables) -> pd.DataFrame:
-    """Policies and `reserves` rows by product, segment and category, as on the valuation date.
+    """Policies and `reserves` rows by product, segment and category, as on the valuation date."""
+    return pd.concat([_totals(tables["policies"], "policies"), listed_reserves(project, tables)], ignore_index=True)
 
-    A `reserves` row is tested only if its segment has imported results, since it is never projected here.
-    """
+
+def listed_reserves(project: Project, tables: Tables) -> pd.DataFrame:
+    """The `reserves` rows alone. They are never projected here, so only imported results make them tested."""
     listed = tables["reserves"]
-    kinds = {name: product.kind for name, product in project.products.items()}
-    listed = listed.assign(
-        kind=listed["product"].map(kinds).astype("str"), tested=listed["segment"].isin(imported_segments(tables))
-    )
-    parts = [_totals(tables["policies"]).assign(origin="policies"), _totals(listed).assign(origin="reserves")]
-    totals = TABLES["filing_reserves"].conform(pd.concat(parts, ignore_index=True))
-    return totals.assign(
-        tested=totals["tested"].astype(bool),
-        net_reserve=totals["reserve"] - totals["policy_loans"] + totals["modco_assumed"] - totals["modco_ceded"],
-    )
+    kinds = listed["product"].map({name: product.kind for name, product in project.products.items()})
+    return _totals(listed.assign(kind=kinds, tested=listed["segment"].isin(imported_segments(tables))), "reserves")
 
 
 def is_reserve(reserves: pd.DataFrame) -> "pd.Series[bool]":
@@ -61,8 +56,11 @@ def tested_reserves(reserves: pd.DataFrame) -> "pd.Series[float]":
     return reserves[reserves["tested"] & is_reserve(reserves)].groupby("segment")["net_reserve"].sum()
 
 
-def _totals(rows: pd.DataFrame) -> pd.DataFrame:
+def _totals(rows: pd.DataFrame, origin: str) -> pd.DataFrame:
     keys = ["product", "kind", "segment", "category", "tested"]
     amounts = ["reserve", "policy_loans", "modco_assumed", "modco_ceded"]
     groups = rows.reindex(columns=keys + amounts).groupby(keys, dropna=False)
-    return groups[amounts].sum().assign(rows=groups.size()).reset_index()
+    sums = groups[amounts].sum()
+    net = sums["reserve"] - sums["policy_loans"] + sums["modco_assumed"] - sums["modco_ceded"]
+    totals = sums.assign(rows=groups.size(), net_reserve=net, origin=origin).reset_index()
+    return FILING_RESERVES.conform(totals).astype({"tested": bool})

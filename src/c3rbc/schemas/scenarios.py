@@ -96,7 +96,17 @@ class Scenarios(Section):
     set: SetKind | None = None
     """What kind of set the file holds, which decides how scores become the charge."""
     units: Literal["percent", "decimal"] | None = None
-    """How the file's rates are written."""
+    """How the rates of the scenario file, or of the generator's downloads, are written."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the file within a zip, that holds the scenarios or the opening curve."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """`scenario`, `year`, `month`, `weight` or a tenor, each with the scenario file's header."""
+    subset: Annotated[int, Field(ge=1)] | Annotated[list[str], Field(min_length=1)] | None = None
+    """The scenarios of the file to use: a number, for the first so many, or a list of ids."""
+    step: Literal["monthly", "quarterly", "annual"] | None = None
+    """The time between the columns of the Academy's files, where their number leaves it open."""
+    dates: Literal["month-first", "day-first"] | None = None
+    """How to read a date such as 01/02/2030 in the generator's downloads."""
     compounding: Literal["semi-annual", "annual"] = "semi-annual"
     """How the rates compound."""
     generate: Generate | None = None
@@ -112,6 +122,21 @@ class Scenarios(Section):
         if self.generate is None:
             return self.set
         return "deterministic" if self.generate.model == "new-york-7" else "random"
+
+    @model_validator(mode="after")
+    def _reading_keys_have_a_file(self) -> Self:
+        download = self.generate is not None and (isinstance(self.generate.curve, str) or self.generate.history)
+        applies = (
+            ("units", "sheet", "columns", "subset", "step")
+            if self.file
+            else ("units", "sheet", "dates")
+            if download
+            else ()
+        )
+        for key in ("sheet", "columns", "subset", "step", "dates"):
+            if getattr(self, key) and key not in applies:
+                raise ValueError(f"{key} does not apply to scenarios from this origin")
+        return self
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:

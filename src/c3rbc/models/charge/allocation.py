@@ -16,12 +16,14 @@ def segment_charges(pack: RulePack, tables: Tables, filing: Filing, scale: float
     """The table `segment_charges`. `scale` brings a charge of the valuation date to year-end."""
     scores = tables["segment_scores"]
     combined = tables["scenario_scores"].set_index("scenario")
-    weights = scores["scenario"].map(combined["weight"] * ((combined["weight"] * combined["score"]).sum() > 0))
+    charged = (combined["weight"] * combined["score"]).sum() > 0
+    weights = scores["scenario"].map(combined["weight"]).astype(float) * charged
     standalone = _by_segment(scores, scores["weight"] * scores["score"]).clip(lower=0)
     allocated = _by_segment(scores, weights * scores["contribution"]) * scale
 
     reserves = filing.reserves[is_reserve(filing.reserves)]
     tested, untested = reserves[reserves["tested"]], reserves[~reserves["tested"]]
+    ends = run_off(tables)
     frame = pd.DataFrame(
         {
             "tested_reserve": _by_segment(tested, tested["statement_value"]),
@@ -31,7 +33,7 @@ def segment_charges(pack: RulePack, tables: Tables, filing: Filing, scale: float
             "allocated_charge": allocated,
             "aggregation_credit": standalone * scale - allocated,
             "total_charge": _total_charges(pack, filing, allocated),
-            "in_force_share": run_off(tables).eval("closing / opening"),
+            "in_force_share": ends["closing"] / ends["opening"],
         }
     )
     frame = frame.fillna(dict.fromkeys(["tested_reserve", "untested_reserve", "total_charge"], 0.0))
@@ -48,11 +50,10 @@ def run_off(tables: Tables) -> pd.DataFrame:
     """Each projected segment's opening reserve, and its mean reserve at the horizon."""
     books = tables["projection"][["scenario", "segment", "year", "reserve"]]
     probabilities = tables["scenario_scores"].set_index("scenario")["probability"]
-    ends = {"opening": books[books["year"] == 0], "closing": books[books["year"] == books["year"].max()]}
-    means = {
-        end: _by_segment(rows, rows["reserve"] * rows["scenario"].map(probabilities)) for end, rows in ends.items()
-    }
-    return pd.DataFrame(means).query("opening > 0")
+    first, last = books[books["year"] == 0], books[books["year"] == books["year"].max()]
+    opening = first.groupby("segment")["reserve"].first()
+    closing = _by_segment(last, last["reserve"] * last["scenario"].map(probabilities).astype(float))
+    return pd.DataFrame({"opening": opening, "closing": closing})
 
 
 def _total_charges(pack: RulePack, filing: Filing, allocated: "pd.Series[float]") -> "pd.Series[float]":

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from c3rbc.models.scope import all_reserves, imported_segments, tested_reserves
+from c3rbc.models.scope import imported_segments, listed_reserves, tested_reserves
 from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
@@ -80,6 +80,6 @@ def _split(project: Project, tables: Tables, held: pd.DataFrame) -> pd.DataFrame
 
 def _imported_balances(project: Project, tables: Tables) -> dict[str, tuple[float, float]]:
     """Each imported segment's net reserve, and the book value of its listed holdings."""
-    net = tested_reserves(all_reserves(project, tables))
+    net = tested_reserves(listed_reserves(project, tables))
     book = tables["assets"].groupby("segment")["book_value"].sum()
     return {name: (max(net.get(name, 0.0), 0.0), book.get(name, 0.0)) for name in sorted(imported_segments(tables))}
