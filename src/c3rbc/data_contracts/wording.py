@@ -21,9 +21,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {entry.casefold(): entry for entry in known}
-    matches = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.6)
+    matches = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 

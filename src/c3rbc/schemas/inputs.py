@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from c3rbc.schemas.values import Money, Section
 
-
 Units = Literal["percent", "decimal"]
 
 
@@ -50,6 +49,8 @@ class Source(Section):
     """A multiplier for all money, such as 1000; or one for each of our columns, such as 0.01 for implied cents."""
     per_policy: bool | None = None
     """Whether the money of an in-force row is for each policy, and so is multiplied by `count`."""
+    age_basis: Literal["nearest", "last"] | None = None
+    """The birthday at which issue ages are taken, where an in-force file gives dates of birth instead."""
     columns: dict[str, str | None] = Field(default_factory=dict)
     """Our column names, each with the file's header. One header may feed several; null leaves a column unread."""
     defaults: dict[str, Cell] = Field(default_factory=dict)

@@ -1,0 +1,186 @@
+"""The validate stage: the contracts, the checks that an actuary would make across rows and files, and waivers."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from c3rbc.data_contracts.contracts import RANGES, Headers, check_contract, frame_findings, warm_up
+from c3rbc.data_contracts.wording import suggestion
+from c3rbc.schemas.checks import WAIVABLE
+from c3rbc.schemas.findings import Finding, Severity
+from c3rbc.schemas.project import Project
+from c3rbc.schemas.tables import TABLES, Tables
+
+__all__ = ["apply_waivers", "check_extracts", "findings_table", "warm_up"]
+
+_EXPONENT = r"\d(?:[.,]\d+)?[Ee]\+\d+"
+_CUSIP = r"[0-9A-Z#@*]{6}-?[0-9A-Z#@*]{2}-?\d"
+
+
+@dataclass(frozen=True)
+class _Fault:
+    """The rows of a table that fail a check."""
+
+    table: str
+    where: "pd.Series[Any]"
+    severity: Severity
+    check: str
+    column: str | None
+    message: str
+    remedy: str
+
+
+def check_extracts(project: Project, tables: Tables) -> list[Finding]:
+    frames = {
+        name: tables[name].reset_index(drop=True) if name in tables else TABLES[name].conform() for name in RANGES
+    }
+    headers = _headers(tables.get("column_readings"))
+    findings = [
+        f for name, frame in frames.items() if len(frame) for f in check_contract(project, name, frame, headers)
+    ]
+    for fault in (*_holdings(frames), *_identifiers(frames), *_repeats(frames), *_references(project, frames, tables)):
+        if len(positions := np.flatnonzero(fault.where.to_numpy(np.bool_, na_value=False))):
+            finding = Finding(fault.severity, fault.check, fault.message, fault.remedy, column=fault.column)
+            findings += frame_findings(finding, fault.table, frames[fault.table], positions, headers)
+    return [*findings, *_no_call_terms(frames)]
+
+
+def _headers(readings: pd.DataFrame | None) -> Headers:
+    if readings is None:
+        return {}
+    rows = readings[["file", "column", "header", "reading"]].dropna().itertuples(index=False)
+    return {(file, column): (header, reading) for file, column, header, reading in rows}
+
+
+def _holdings(frames: Tables) -> Iterator[_Fault]:
+    assets, schedules = frames["assets"], frames["asset_schedules"]
+    bonds = assets["kind"].isin(["bond", "floater", "mortgage"]) & (assets["par"] > 0)
+    message, remedy = (
+        "The book value is more than twice the par.",
+        "Check both: par may be a count of shares, or in thousands.",
+    )
+    yield _Fault(
+        "assets",
+        bonds & (assets["book_value"] > 2 * assets["par"]),
+        "warning",
+        "value-against-par",
+        "par",
+        message,
+        remedy,
+    )
+    late = assets["call_date"] > assets["maturity"]
+    yield _Fault(
+        "assets",
+        late,
+        "warning",
+        "call-after-maturity",
+        "call_date",
+        "The call date is after the maturity.",
+        "Check both.",
+    )
+    neither = schedules["call_price"].isna() & schedules["repayment"].isna()
+    message = "The row gives neither a call price nor a repayment."
+    yield _Fault("asset_schedules", neither, "error", "missing-value", None, message, "Fill in one.")
+
+
+def _no_call_terms(frames: Tables) -> Iterator[Finding]:
+    assets = frames["assets"]
+    scheduled = frames["asset_schedules"].dropna(subset="call_price")["id"]
+    bonds = assets[(assets["kind"] == "bond") & ~assets["government"].eq(True)]
+    for file, rows in bonds.groupby(bonds["source_file"].fillna("assets")):
+        if rows[["call_date", "call_price"]].isna().all(axis=None) and not rows["id"].isin(scheduled).any():
+            message = "No bond has call terms, so none is called when rates fall, which understates the risk."
+            remedy = (
+                "Add call_date and call_price, or inputs.asset_schedules. If none is callable, waive no-call-terms."
+            )
+            yield Finding(
+                "warning", "no-call-terms", message, remedy, str(file), amount=float(rows["book_value"].sum())
+            )
+
+
+def _identifiers(frames: Tables) -> Iterator[_Fault]:
+    remedy = "Export it again with the column as text. It is kept as it stands, not guessed at."
+    for table in ("assets", "inforce"):
+        ids = frames[table]["id"]
+        damaged = ids.str.fullmatch(_EXPONENT)
+        if table == "assets" and ids.str.fullmatch(_CUSIP).mean() > 0.5:
+            damaged |= ids.str.fullmatch(r"\d{1,8}|\d{10,}")
+        message = "The id looks as if a spreadsheet has turned it into a number, or dropped its leading zeros."
+        yield _Fault(table, damaged, "warning", "damaged-id", "id", message, remedy)
+
+
+def _repeats(frames: Tables) -> Iterator[_Fault]:
+    for table in ("assets", "reserves"):
+        repeated = frames[table].drop(columns=["source_file", "source_row"]).duplicated()
+        message = "The row repeats an earlier one in every column that is read. Both are counted."
+        yield _Fault(table, repeated, "warning", "repeated-row", None, message, "If it is a copy, remove it.")
+    for table, keys in (
+        ("tabular_values", ["product", "issue_age", "sex", "policy_year"]),
+        ("cash_flows", ["id", "segment", "scenario", "month"]),
+    ):
+        message = f"The row repeats an earlier one's {', '.join(keys)}."
+        yield _Fault(table, frames[table].duplicated(keys), "error", "repeated-key", None, message, "Keep one.")
+    for table, column in (("results", "segment"), ("reserves", "product"), ("reserves", "segment")):
+        total = frames[table][column].str.fullmatch(r"(grand |sub-?)?totals?:?", case=False)
+        message, remedy = (
+            "{value} names a total, which would count twice.",
+            f"Remove it, or use inputs.{table}.exclude.",
+        )
+        yield _Fault(table, total, "error", "total-as-record", column, message, remedy)
+
+
+def _references(project: Project, frames: Tables, tables: Tables) -> Iterator[_Fault]:
+    """Rows that belong to nothing would be ignored. Where rows were rejected, their owner may be among those."""
+    reconciliation = tables.get("reconciliation", TABLES["reconciliation"].conform())
+    incomplete = set(reconciliation["input"][reconciliation["reason"] == "error in the row"])
+    for table, owner in (("asset_schedules", "assets"), ("policy_payments", "inforce")):
+        if owner not in incomplete and len(frames[table]):
+            orphans = ~frames[table]["id"].isin(frames[owner]["id"])
+            yield _Fault(
+                table,
+                orphans,
+                "error",
+                "unknown-id",
+                "id",
+                f"{{value}} is not an id in {owner}.",
+                "Correct the id, or remove the row.",
+            )
+    unknown = ~frames["tabular_values"]["product"].isin(list(project.products))
+    message = "The values are for a product that is not in the project file, and are not used."
+    yield _Fault("tabular_values", unknown, "warning", "unused-values", "product", message, "Check the product's name.")
+
+
+def apply_waivers(project: Project, findings: Iterable[Finding]) -> list[Finding]:
+    """A waived finding carries the company's reason, and no longer blocks the run. Applying it twice changes nothing."""
+    standing = [finding for finding in findings if finding.check != "waiver"]
+    waivers = {}
+    for name, reason in project.waivers.items():
+        key = f"waivers.{name}"
+        if name not in WAIVABLE:
+            message = (
+                "This is not a check that can be waived. A missing, unreadable or impossible value must be mended."
+            )
+            standing.append(Finding("error", "waiver", message, suggestion(name, WAIVABLE), column=key))
+        elif not reason.strip():
+            standing.append(
+                Finding("error", "waiver", "The waiver gives no reason.", "Give one: the filing prints it.", column=key)
+            )
+        else:
+            waivers[name] = reason
+    return [
+        replace(f, severity="warning" if f.severity == "error" else f.severity, waiver=waivers[f.check])
+        if f.check in waivers
+        else f
+        for f in standing
+    ]
+
+
+def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
+    """Errors, then warnings, then notes, each in the order found. A finding made twice stands once."""
+    order = {"error": 0, "warning": 1, "note": 2}
+    ranked = sorted(dict.fromkeys(findings), key=lambda finding: order[finding.severity])
+    columns = {entry.name: [getattr(finding, entry.name) for finding in ranked] for entry in fields(Finding)}
+    return TABLES["findings"].conform(pd.DataFrame(columns))

@@ -1,0 +1,117 @@
+"""Numbers as accountants and spreadsheets write them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from c3rbc.data_contracts.cells import NO_FIGURE, blank, blanked, fillers, floats, mask, matches, trimmed
+from c3rbc.data_contracts.log import Floats, Mask
+
+Mark = Literal["point", "comma"]
+
+LIKE_THOUSANDS = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
+"""A number such as 1.234 or 1,234, whose one mark could be either kind."""
+
+_GROUP = "[ '’\u00a0\u202f\u2009]"
+_EXPONENT = r"([eE][-+]?\d{1,3})?$"
+_FORMS: dict[Mark, str] = {
+    "point": rf"^-?((\d+|[1-9]\d{{0,2}}((,\d{{3}})+|({_GROUP}\d{{3}})+))(\.\d*)?|\.\d+){_EXPONENT}",
+    "comma": rf"^-?((\d+|[1-9]\d{{0,2}}((\.\d{{3}})+|({_GROUP}\d{{3}})+))(,\d*)?|,\d+){_EXPONENT}",
+}
+_PAD = "[ \u00a0\u202f]*"
+
+
+@dataclass
+class Figures:
+    """A column of numbers with the ornament taken off, before its decimal mark is known."""
+
+    text: pa.Array
+    percent: Mask
+    """Cells that carried a percent sign."""
+    fits: dict[Mark, Mask]
+    """The cells that are numbers under each decimal mark. Both may fit."""
+    dollars: bool = False
+    plain: Floats | None = None
+    """The values, where the cells needed no work to be read with a decimal point."""
+
+    @property
+    def either(self) -> Mask:
+        """Cells whose value depends on the decimal mark."""
+        both = self.fits["point"] & self.fits["comma"]
+        return both & matches(self.text, "[.,]") if both.any() else both
+
+    def proofs(self) -> dict[Mark, Mask]:
+        """The cells that can be read under one mark only."""
+        point, comma = self.fits["point"], self.fits["comma"]
+        return {"point": point & ~comma, "comma": comma & ~point}
+
+    def values(self, mark: Mark) -> tuple[Floats, Mask]:
+        """The numbers as written, percentages undivided, and the cells that are not numbers."""
+        if self.plain is not None and mark == "point":
+            return self.plain, np.zeros(len(self.plain), np.bool_)
+        text = pc.replace_substring_regex(self.text, f"{_GROUP}|[{',' if mark == 'point' else '.'}]", "")
+        text = pc.if_else(pa.array(self.fits[mark]), pc.replace_substring(text, ",", "."), pa.scalar(None, text.type))
+        values = floats(text.cast(pa.float64()))
+        values[np.isinf(values)] = np.nan
+        return values, np.isnan(values) & ~blank(self.text)
+
+
+def plain_numbers(cells: pa.Array) -> Floats | None:
+    """The fast way, for a column that holds nothing but bare numbers and empty cells."""
+    empty = pc.equal(cells, "")
+    try:
+        values = floats(pc.if_else(empty, pa.scalar(None, cells.type), cells).cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return None
+    return values if (np.isfinite(values) | mask(empty)).all() else None
+
+
+def figures(cells: pa.Array, *, small: bool = False) -> Figures:
+    """`small` numbers, such as rates and prices, never reach a thousand, so any one mark in them is the decimal mark."""
+    plain = plain_numbers(cells)
+    percent, dollars = np.zeros(len(cells), np.bool_), False
+    if plain is None:
+        cells = trimmed(cells)
+        cells = blanked(cells, fillers(cells) | matches(cells, NO_FIGURE))
+        percent, dollars = matches(cells, r"%\)?$"), bool(matches(cells, r"\$|USD").any())
+        cells = _bare(cells)
+    fits = {mark: matches(cells, form) for mark, form in _FORMS.items()}
+    if small:
+        fits["point"] &= ~matches(cells, r"^[^.]*,[^.]*$")
+        fits["comma"] &= ~matches(cells, r"^[^,]*\.[^,]*$")
+    return Figures(cells, percent, fits, dollars, plain)
+
+
+def _bare(cells: pa.Array) -> pa.Array:
+    """Without a currency or percent sign, and with any kind of negative as a leading minus."""
+    for present, pattern, replacement in (
+        ("[−–]", "[−–]", "-"),
+        (r"\$|USD", rf"^([-+(]?){_PAD}(?:US\$|\$|USD){_PAD}([-(.,\d].*)$|^(.*\d\)?){_PAD}(?:\$|USD)$", r"\1\2\3"),
+        ("%", rf"(\d\)?){_PAD}%(\)?)$", r"\1\2"),
+        (r"^[-+(]|-$", rf"^\({_PAD}([.,\d].*?){_PAD}\)$|^([.,\d].*?){_PAD}-$|^-{_PAD}([.,\d].*)$", r"-\1\2\3"),
+        (r"^\+", r"^\+([.,\d])", r"\1"),
+    ):
+        if matches(cells, present).any():
+            cells = pc.replace_substring_regex(cells, pattern, replacement)
+    return cells
+
+
+def small_numbers(cells: pa.Array) -> tuple[Floats, Mask, Mask]:
+    """Rates, each under its own decimal mark: the values, those with a percent sign, and those that are unreadable."""
+    none = np.zeros(len(cells), np.bool_)
+    if (plain := plain_numbers(cells)) is not None:
+        return plain, none, none
+    column = figures(cells, small=True)
+    (point, not_point), (comma, not_comma) = column.values("point"), column.values("comma")
+    return np.where(not_point, comma, point), column.percent, not_point & not_comma
+
+
+def from_percent(values: Floats) -> Floats:
+    """Rounded so that 5.25 gives the very number that 0.0525 does, where dividing would miss by one bit."""
+    divided = values / 100
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded: Floats = np.round(divided, 14)
+    return np.where(np.abs(rounded - divided) <= 4e-16 * np.abs(divided), rounded, divided)
