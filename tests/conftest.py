@@ -21,3 +21,9 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data files are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def no_documents(monkeypatch):
+    """Runs skip the workbook, the PDF and the web page, which take most of a small run's time."""
+    monkeypatch.setattr("c3rbc.flows.stages.write_reports", lambda run, folder: None)
