@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 from pydantic import ValidationError
 
 from c3rbc.schemas.findings import Finding, InputError
-from c3rbc.schemas.manifest import FORMAT, MANIFEST, Manifest
+from c3rbc.schemas.manifest import FORMAT, MANIFEST, Manifest, table_file
+from c3rbc.schemas.tables.audit import POLICY_LEVEL
 
 PACKAGE = "package.json"
 MAX_UNZIPPED_BYTES = 2 * 1024**3
@@ -67,11 +68,12 @@ class Files:
 
 @dataclass(frozen=True)
 class Archive:
-    """A run's files and its manifest. `withheld` are the outputs that a regulator's package leaves out."""
+    """A run's files and its manifest. A package may have `withheld` outputs, and `added` guides, by hash."""
 
     files: Files
     manifest: Manifest
     withheld: frozenset[str]
+    added: dict[str, str]
 
     def read(self, name: str) -> bytes:
         """An output, which must be as the run wrote it."""
@@ -94,10 +96,12 @@ def open_archive(path: Path) -> Archive:
             raise _refuse(path, f"{MANIFEST} is missing, so this is only part of a run.")
         raise _refuse(path, f"this is not a run: it has no {MANIFEST}.", "Give the folder that c3rbc run wrote.")
     manifest = _manifest(files)
-    withheld = files.document(PACKAGE).get("withheld", []) if PACKAGE in files.names else []
-    if not isinstance(withheld, list):
-        raise _refuse(path, f"{PACKAGE} is damaged: `withheld` is not a list.")
-    return Archive(files, manifest, frozenset(map(str, withheld)) - files.names)
+    label = files.document(PACKAGE) if PACKAGE in files.names else {}
+    withheld = frozenset(map(table_file, POLICY_LEVEL)) if label.get("for") == "regulator" else frozenset()
+    added = label.get("added", {})
+    if not isinstance(added, dict):
+        raise _refuse(path, f"{PACKAGE} is damaged: `added` is not a map of file to hash.")
+    return Archive(files, manifest, withheld - files.names, added)
 
 
 def _list_folder(path: Path) -> Files:

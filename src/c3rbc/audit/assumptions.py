@@ -30,11 +30,12 @@ def assumptions(project: Project, pack: RulePack) -> pd.DataFrame:
 
 
 def _project_settings(project: Project, pack: RulePack) -> Iterator[Setting]:
-    unlisted = sorted({product.segment for product in project.products.values()} - project.segments.keys())
+    projected = {product.segment for product in project.products.values() if product.tested}
+    unlisted = sorted(projected - project.segments.keys())
     whole = project.model_copy(update={"segments": project.segments | dict.fromkeys(unlisted, Segment())})
     for setting in _settings("", whole, True, None):
         section, key = setting.setting.partition(".")[0], setting.setting.rpartition(".")[2]
-        if setting.source == DEFAULT and section == "projection" and not project.products:
+        if setting.source == DEFAULT and section == "projection" and not projected:
             continue
         if setting.setting == "projection.tax.rate" and setting.value is None:
             yield setting._replace(value=pack.tax_rate.value, source=PRESCRIBED)

@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from c3rbc.audit.run import Run
+from c3rbc.audit.run import RunLike, as_run
 from c3rbc.schemas.findings import refusal
 
 _SEALED: dict[str, str | bool | int | float | list[str]] = {
@@ -28,17 +28,19 @@ def connect(tables: Mapping[str, pa.Table]) -> duckdb.DuckDBPyConnection:
     return database
 
 
-def query(run: Run, sql: str) -> pd.DataFrame:
+def query(run: RunLike, sql: str) -> pd.DataFrame:
     """The result of one SELECT in DuckDB's SQL. The table `dictionary` describes the others."""
+    run = as_run(run)
     words = set(re.findall(r"\w+", sql.lower()))
-    # A table is loaded only if the query names it. The others stand empty, so that SHOW TABLES lists them.
-    tables = {name: run.tables.arrow(name) if name in words else run.tables.empty(name) for name in run.tables}
+    # Tables are loaded only if the query names them, or could name them by an expression. The others stand empty.
+    wanted = words if words.isdisjoint({"query", "query_table"}) else set(run.tables)
+    tables = {name: run.tables.arrow(name) if name in wanted else run.tables.empty(name) for name in run.tables}
     try:
         with connect(tables) as database:
             statements = database.extract_statements(sql)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise refusal("query", "A query is a single SELECT, and cannot change anything.")
-            return database.execute(statements[0]).df()
+            return database.sql(statements[0].query).df()
     except duckdb.PermissionException:
         raise refusal("query", "A query reads the run's tables only, and no file or address.") from None
     except duckdb.OutOfMemoryException:

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from c3rbc.audit.archive import open_archive
 from c3rbc.audit.stored_settings import restore
+from c3rbc.schemas.findings import refusal
 from c3rbc.schemas.manifest import SUMMARY, Manifest, table_file
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
@@ -21,7 +22,7 @@ def complete(name: str, stored: pa.Table | None) -> pa.Table:
     """A table as this release knows it: tables and columns that were added since the run are blank."""
     if name not in TABLES:
         return stored
-    if stored is None:
+    if stored is None or not len(stored):
         return TABLES[name].schema.empty_table()
     for column in TABLES[name].schema:
         if column.name not in stored.column_names:
@@ -63,12 +64,16 @@ class RunTables(Mapping[str, pd.DataFrame]):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The settings, tables and summary of a run. `path` is its folder or zip, if it has one."""
+    """The settings, tables and summary of a run. `path` is its folder or zip, if it has one.
+
+    `withheld` names the tables that a regulator's package leaves out.
+    """
 
     manifest: Manifest = field(repr=False)
     summary: dict[str, Any]
     tables: RunTables = field(repr=False)
     path: Path | None = None
+    withheld: frozenset[str] = frozenset()
 
     @cached_property
     def project(self) -> Project:
@@ -92,6 +97,22 @@ class Run:
         return self.manifest.versions
 
 
+RunLike = Run | str | Path
+"""A run, or the path of its folder or zip."""
+
+
+def as_run(run: RunLike) -> Run:
+    return run if isinstance(run, Run) else open_run(run)
+
+
+def stored_path(run: RunLike) -> Path:
+    if not isinstance(run, Run):
+        return Path(run)
+    if run.path is None:
+        raise refusal("run-folder", "This run is only in memory.", "Use c3rbc.run to make a run folder.")
+    return run.path
+
+
 def open_run(path: str | Path) -> Run:
     """Open a run folder or a package. Each table is checked against its hash when it is first used."""
     archive = open_archive(Path(path))
@@ -101,4 +122,6 @@ def open_run(path: str | Path) -> Run:
 
     archive.read(SUMMARY)
     summary = archive.files.document(SUMMARY)
-    return Run(archive.manifest, summary, RunTables(archive.manifest.table_names, load), Path(path))
+    names = archive.manifest.table_names
+    withheld = frozenset(name for name in names if table_file(name) in archive.withheld)
+    return Run(archive.manifest, summary, RunTables(names, load), Path(path), withheld)

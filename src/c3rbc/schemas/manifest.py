@@ -43,7 +43,7 @@ class Stage(Record):
 class Manifest(Record):
     """The record of a run."""
 
-    format: int
+    format: Annotated[int, Field(ge=1)]
     """Version of the run folder's format."""
     fingerprint: str
     """The first 16 digits of a SHA-256 over the settings, rules, release, inputs, tables and summary."""

@@ -25,4 +25,7 @@ DICTIONARY = Table(
     ),
 )
 
+POLICY_LEVEL = ("inforce", "policies", "policy_payments", "cash_flows", "findings")
+"""The tables that can name a policy or show its data. A regulator's package leaves them out."""
+
 TABLES = (ASSUMPTIONS, DICTIONARY)

@@ -1,0 +1,106 @@
+"""What differs between two runs: inputs, assumptions, rules and results."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from c3rbc.audit.run import Run
+from c3rbc.schemas.manifest import table_file
+from c3rbc.schemas.tables import extracts
+
+_MONEY = {"assets": "book_value", "inforce": "reserve", "reserves": "reserve"}
+_READ = (*(table.name for table in extracts.TABLES), "opening_curve", "scenarios", "scenario_weights")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each table holds only what differs, as it was `before` and is `after`."""
+
+    summary: pd.DataFrame
+    lines: pd.DataFrame
+    files: pd.DataFrame
+    tables: pd.DataFrame
+    assumptions: pd.DataFrame
+    rules: pd.DataFrame
+    versions: pd.DataFrame
+    attribution: pd.DataFrame | None = None
+
+
+def compare_runs(before: Run, after: Run) -> Comparison:
+    return Comparison(
+        summary=_with_change(_changes("figure", before.summary, after.summary)),
+        lines=_lines(before, after),
+        files=_changes("file", before.inputs, after.inputs),
+        tables=_tables(before, after),
+        assumptions=_changes("setting", _settings(before), _settings(after)),
+        rules=_changes(
+            "rule", dict(rule_values(before.manifest.rule_pack)), dict(rule_values(after.manifest.rule_pack))
+        ),
+        versions=_changes("package", before.versions, after.versions),
+    )
+
+
+def _changes(label: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> pd.DataFrame:
+    rows = [(key, before.get(key), after.get(key)) for key in {**before, **after} if before.get(key) != after.get(key)]
+    return pd.DataFrame(rows, columns=[label, "before", "after"], dtype=object)
+
+
+def _with_change(figures: pd.DataFrame) -> pd.DataFrame:
+    pairs = zip(figures["before"], figures["after"], strict=True)
+    changes = [new - old if {type(old), type(new)} <= {int, float} else None for old, new in pairs]
+    return figures.assign(change=pd.Series(changes, dtype=float))
+
+
+def _lines(before: Run, after: Run) -> pd.DataFrame:
+    old, new = (run.tables["filing_lines"].set_index(["page", "line"]) for run in (before, after))
+    order = new.index.append(old.index.difference(new.index, sort=False))
+    old, new = old.reindex(order), new.reindex(order)
+    figures = ["statement_value", "factor", "amount", "answer"]
+    differs = ((old[figures] != new[figures]) & (old[figures].notna() | new[figures].notna())).any(axis=1)
+    lines = pd.DataFrame(
+        {
+            "caption": new["caption"].fillna(old["caption"]),
+            "value_before": old["statement_value"],
+            "value_after": new["statement_value"],
+            "before": old["amount"],
+            "after": new["amount"],
+            "change": new["amount"].sub(old["amount"], fill_value=0),
+        }
+    )
+    return lines[differs].reset_index()
+
+
+def _tables(before: Run, after: Run) -> pd.DataFrame:
+    def size(run: Run, name: str) -> tuple[int | None, float | None]:
+        if name in run.withheld:
+            return None, None
+        table = run.tables.arrow(name)
+        return len(table), float(table[_MONEY[name]].to_pandas().sum()) if name in _MONEY else None
+
+    rows = []
+    for name in _READ:
+        if before.manifest.outputs.get(table_file(name)) == after.manifest.outputs.get(table_file(name)):
+            continue
+        if name in before.withheld | after.withheld or not before.tables.arrow(name).equals(after.tables.arrow(name)):
+            (old_rows, old_money), (new_rows, new_money) = size(before, name), size(after, name)
+            rows.append((name, old_rows, new_rows, old_money, new_money))
+    return pd.DataFrame(rows, columns=["table", "rows_before", "rows_after", "money_before", "money_after"])
+
+
+def _settings(run: Run) -> dict[str, str]:
+    stated = run.tables["assumptions"].dropna(subset="value")
+    return dict(zip(stated["setting"], stated["value"], strict=True))
+
+
+def rule_values(entry: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each value of a pack by its dotted key, without the citations."""
+    if isinstance(entry, dict) and entry.keys() >= {"value", "source", "mark"}:
+        yield from rule_values(entry["value"], key)
+    elif isinstance(entry, dict):
+        for name, inner in entry.items():
+            yield from rule_values(inner, f"{key}.{name}" if key else name)
+    elif entry is not None:
+        yield key, entry if isinstance(entry, str) else json.dumps(entry)

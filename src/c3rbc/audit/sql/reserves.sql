@@ -1,0 +1,96 @@
+-- Reserves by product, segment and category, as they stand on the valuation date and as they are filed.
+
+CREATE TABLE products AS
+SELECT key AS product, as_text(entry(value, 'kind')) AS kind, as_text(entry(value, 'segment')) AS segment, as_flag(entry(value, 'tested')) AS tested,
+    1 - as_number(entry(value, 'quota_share')) AS retained
+FROM json_each(setting('products'));
+
+CREATE TABLE recomputed.policies AS
+SELECT id, product, kind, segment, tested, reserve * retained AS reserve,
+    coalesce(policy_loan, 0) * retained AS policy_loans
+FROM inforce
+JOIN products USING (product);
+
+-- A regulator's package has no policies, so there their totals are taken as the run states them.
+CREATE TABLE reserve_rows AS
+SELECT 'policies' AS origin, product, segment, category, tested, reserve, coalesce(policy_loans, 0) AS policy_loans,
+    0 AS modco_assumed, 0 AS modco_ceded
+FROM policies
+UNION ALL
+SELECT origin, product, segment, category, tested, reserve, policy_loans, modco_assumed, modco_ceded
+FROM filing_reserves
+WHERE origin = 'policies' AND (SELECT policies_withheld FROM manifest)
+UNION ALL
+SELECT 'reserves', product, segment, category, coalesce(segment IN (SELECT segment FROM results), false), reserve,
+    coalesce(policy_loans, 0), coalesce(modco_assumed, 0), coalesce(modco_ceded, 0)
+FROM reserves;
+
+CREATE TABLE opening_reserves AS
+SELECT origin, product, segment, category, tested,
+    fsum(reserve) AS reserve, fsum(policy_loans) AS policy_loans,
+    fsum(modco_assumed) AS modco_assumed, fsum(modco_ceded) AS modco_ceded,
+    fsum(reserve - policy_loans + modco_assumed - modco_ceded) AS net_reserve
+FROM reserve_rows
+GROUP BY ALL;
+
+-- Year-end amounts that the project states: for a category, or with no category for all reserves together.
+CREATE TABLE year_end AS
+WITH stated AS (
+    SELECT tested, key AS category, as_number(value) AS amount
+    FROM (
+        SELECT true AS tested, setting('charge.year_end_reserves.tested') AS amounts
+        UNION ALL
+        SELECT false, setting('charge.year_end_reserves.untested')
+    ), json_each(amounts)
+    WHERE amount IS NOT NULL
+)
+SELECT stated.*, amount / nullif(fsum(net_reserve), 0) AS scale
+FROM stated
+LEFT JOIN opening_reserves AS opening
+    ON opening.tested = stated.tested
+    AND coalesce(opening.category = stated.category, opening.category <> 'synthetic-gic')
+GROUP BY stated.tested, stated.category, amount;
+
+CREATE TABLE filed_reserves AS
+SELECT opening.*, coalesce(scale, 1) AS year_end_scale, net_reserve * year_end_scale AS statement_value
+FROM opening_reserves AS opening
+LEFT JOIN year_end
+    ON opening.tested = year_end.tested
+    AND coalesce(opening.category = year_end.category, opening.category <> 'synthetic-gic')
+UNION ALL BY NAME
+SELECT 'year-end' AS origin, category, tested, 0 AS reserve, 0 AS policy_loans, 0 AS modco_assumed, 0 AS modco_ceded,
+    0 AS net_reserve, 1 AS year_end_scale, amount AS statement_value
+FROM year_end
+WHERE scale IS NULL AND amount <> 0;
+
+CREATE TABLE reserve_totals AS
+SELECT
+    coalesce(fsum(net_reserve) FILTER (tested), 0) AS measured_reserve,
+    coalesce(fsum(statement_value) FILTER (tested), 0) AS tested_reserve,
+    coalesce(fsum(statement_value) FILTER (NOT tested), 0) AS untested_reserve,
+    coalesce(tested_reserve / nullif(measured_reserve, 0), 1) AS year_end_scale
+FROM filed_reserves
+WHERE category <> 'synthetic-gic';
+
+-- Each holding in up to two parts: the slice that backs tested business, and the rest.
+CREATE TABLE asset_parts AS
+WITH scheduled AS (
+    SELECT id, coalesce(arg_max(call_price, date) FILTER (date <= today), arg_min(call_price, date)) AS call_price
+    FROM asset_schedules, (SELECT as_text(setting('valuation_date'))::DATE AS today)
+    WHERE call_price IS NOT NULL
+    GROUP BY id
+), held AS (
+    SELECT assets.* REPLACE (
+            coalesce(par, assets.book_value) AS par,
+            coalesce(scheduled.call_price, assets.call_price, if(call_date IS NULL, NULL, 100)) AS call_price
+        ),
+        CASE basis WHEN 'imported' THEN 1 WHEN 'projected' THEN least(slice, 1) ELSE 0 END AS in_test
+    FROM assets
+    LEFT JOIN scheduled USING (id)
+    LEFT JOIN tested_segments USING (segment)
+    LEFT JOIN segments USING (segment)
+)
+SELECT id, segment, kind, par, book_value, call_price, source_file, source_row, tested,
+    if(tested, in_test, 1 - in_test) AS share
+FROM held, (VALUES (true), (false)) AS parts (tested)
+WHERE share > 0;

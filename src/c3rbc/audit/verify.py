@@ -1,0 +1,104 @@
+"""Whether a stored run is whole, unchanged and right in its arithmetic."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from c3rbc.audit.archive import PACKAGE, Archive, open_archive, sha256
+from c3rbc.audit.compare import Difference
+from c3rbc.audit.diff import rule_values
+from c3rbc.audit.recompute import NEEDS, recompute
+from c3rbc.audit.run import complete
+from c3rbc.audit.stored_settings import dump
+from c3rbc.data_contracts.rule_packs import load_rules, shipped_packs
+from c3rbc.schemas.findings import InputError, refusal
+from c3rbc.schemas.manifest import MANIFEST, SUMMARY, Manifest, table_file
+from c3rbc.schemas.tables import TABLES
+
+WEB_PAGE = "report.html"
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`checks` says what was done, and `notes` what was not. A run is sound if there are no `differences`."""
+
+    fingerprint: str
+    checks: tuple[str, ...]
+    differences: tuple[Difference, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.differences
+
+
+def verify_stored(path: Path) -> Verification:
+    archive = open_archive(path)
+    manifest = archive.manifest
+    differences = list(_hashes(archive))
+    checks = [f"the SHA-256 of {len(manifest.outputs.keys() - archive.withheld)} files, and the fingerprint"]
+    notes = list(_own_rules(manifest))
+    try:
+        tables = {name: _table(archive, name) for name in NEEDS}
+        summary = archive.files.document(SUMMARY)
+    except InputError as error:
+        differences.append(
+            Difference("SQL", "tables", f"the charge cannot be recomputed: {error.findings[0].message[:-1]}")
+        )
+    else:
+        differences += recompute(manifest, tables, summary, table_file("policies") in archive.withheld)
+        checks.append("the charge, recomputed by SQL from the stored surplus, rates, reserves and holdings")
+    if archive.withheld:
+        notes.append("This package leaves out policy-level data, so the policies' total reserves are taken as stated.")
+    if others := sorted(archive.files.names - {MANIFEST, PACKAGE, *manifest.outputs, *archive.added}):
+        notes.append(f"Not part of the run, and not checked: {', '.join(others)}.")
+    return Verification(manifest.fingerprint, tuple(checks), tuple(differences), tuple(notes))
+
+
+def _own_rules(manifest: Manifest) -> Iterator[str]:
+    """The recomputation takes the run's rule pack on trust, so say where that is not one of c3rbc's."""
+    name, stored = str(manifest.rule_pack.get("name")), dict(rule_values(manifest.rule_pack))
+    original = name.removesuffix(" (edited)")
+    if original not in shipped_packs():
+        yield f"The rule pack {name} does not come with c3rbc. Its values are taken as the manifest states them."
+        return
+    shipped = dict(rule_values(dump(load_rules(original, Path()))))
+    if edited := [key for key, value in stored.items() if key != "name" and value != shipped.get(key)]:
+        yield f"The run's rule pack differs from this release's {original} in: {', '.join(edited)}."
+
+
+def _hashes(archive: Archive) -> Iterator[Difference]:
+    manifest, files = archive.manifest, archive.files
+    for name, recorded in (archive.added | manifest.outputs).items():
+        if name in files.names:
+            try:
+                found = sha256(files.read(name))
+            except InputError:
+                found = None
+            if found != recorded:
+                yield Difference("hash", name, "has changed since it was written")
+        elif name not in archive.withheld:
+            yield Difference("hash", name, "is missing")
+    for name in sorted(files.names - manifest.outputs.keys()):
+        if name.startswith("tables/") and name.endswith(".parquet"):
+            yield Difference("hash", name, "is not in the manifest")
+    if manifest.fingerprint != manifest.expected_fingerprint():
+        yield Difference(
+            "fingerprint", MANIFEST, "has been edited: its settings and hashes do not give its fingerprint"
+        )
+    elif WEB_PAGE in files.names and manifest.fingerprint.encode() not in files.read(WEB_PAGE):
+        yield Difference("fingerprint", WEB_PAGE, "was made from a run with another fingerprint")
+
+
+def _table(archive: Archive, name: str) -> pa.Table:
+    """The table as it now stands, whatever its hash, so that the recomputation can say what was changed."""
+    file = table_file(name)
+    if file in archive.withheld or file not in archive.manifest.outputs:
+        return complete(name, None)
+    schema = TABLES[name].schema
+    try:
+        return complete(name, archive.files.parquet(file, archive.files.read(file))).select(schema.names).cast(schema)
+    except (pa.ArrowException, KeyError):
+        raise refusal("run-folder", f"{file} does not have the columns and types of its table.") from None

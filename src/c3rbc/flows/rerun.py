@@ -1,0 +1,80 @@
+"""`verify`, which on request also projects again from nothing but the stored run."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from c3rbc.audit.compare import Difference, compare_summary, compare_table
+from c3rbc.audit.record import versions
+from c3rbc.audit.run import Run, RunLike, open_run, stored_path
+from c3rbc.audit.verify import Verification, verify_stored
+from c3rbc.schemas.findings import InputError
+from c3rbc.schemas.tables import TABLES, extracts
+
+if TYPE_CHECKING:
+    from c3rbc.flows.stages import Result
+
+CHECK = "the rerun"
+NOISE = 1e-10
+"""Another processor may round otherwise. This share of the reserves is allowed for that."""
+
+
+def verify(run: RunLike, *, rerun: bool = False, threads: int | None = None) -> Verification:
+    """Check a run folder or package. What differs is returned; a run that cannot be opened raises `InputError`."""
+    path = stored_path(run)
+    found = verify_stored(path)
+    if not rerun:
+        return found
+    if any(difference.check == "hash" for difference in found.differences):
+        return replace(found, notes=(*found.notes, "The run was not projected again, because its files have changed."))
+    run = open_run(path)
+    differences, check = _rerun(run, stored_inputs(run), threads)
+    notes = found.notes
+    if (release := run.versions.get("c3rbc")) != versions()["c3rbc"]:
+        notes += (f"The run was made by c3rbc {release} and projected again by {versions()['c3rbc']}.",)
+    return Verification(found.fingerprint, (*found.checks, check), (*found.differences, *differences), notes)
+
+
+def stored_inputs(run: Run) -> dict[str, pd.DataFrame]:
+    """The tables that were read from the user's files. Generated scenarios are not among them."""
+    scenarios = ("scenarios", "scenario_weights") if run.project.scenarios.file else ("opening_curve", "rate_history")
+    return {name: run.tables[name] for name in (*(table.name for table in extracts.TABLES), *scenarios)}
+
+
+def money_noise(run: Run) -> float:
+    return NOISE * max(float(run.tables["filing_reserves"]["reserve"].abs().sum()), 1)
+
+
+def _rerun(run: Run, inputs: dict[str, pd.DataFrame], threads: int | None) -> tuple[list[Difference], str]:
+    # The engine is slow to import, and verify without a rerun has no need of it.
+    from c3rbc.flows import sensitivities, stages
+
+    try:
+        result = stages.compute(run.project, run.pack, inputs, threads)
+        stressed = sensitivities.recompute(run.project, run.pack, inputs, result.summary, threads)
+    except InputError as error:
+        faults = [str(finding).rstrip(".") for finding in error.findings if finding.severity == "error"]
+        return [Difference(CHECK, "tables", f"the rerun stops at {faults[0]}", rows=len(faults))], "a rerun"
+
+    stored = run.tables["sensitivities"]
+    repeated = stored["name"].isin(stressed["name"])
+    differences = [
+        *_compare(run, result, set(inputs)),
+        *compare_table(CHECK, "sensitivities", stored[repeated], stressed, ["name"], money_noise(run)),
+    ]
+    check = "every computed table and the summary, by a rerun from the stored extracts"
+    if not repeated.all():
+        check += f" (but not the sensitivities that read other files: {', '.join(stored['name'][~repeated])})"
+    return differences, check
+
+
+def _compare(run: Run, result: "Result", inputs: set[str]) -> Iterator[Difference]:
+    """Only what the run stored is compared, since a later release may compute more."""
+    noise, described = money_noise(run), run.tables["dictionary"].dropna(subset="column_name")
+    for name, frame in result.tables.items():
+        columns = described["column_name"][described["table_name"] == name].tolist()
+        if columns and name not in inputs:
+            yield from compare_table(CHECK, name, run.tables[name][columns], TABLES[name].conform(frame), (), noise)
+    yield from compare_summary(CHECK, run.summary, {key: result.summary.get(key) for key in run.summary}, noise)
