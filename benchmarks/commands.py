@@ -1,0 +1,22 @@
+"""How long a user waits for `--help` and for the demo. Warm means that the same command has run once before."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.figures import Figure, Usage, command
+
+
+def _warm_demo(*options: str) -> Usage:
+    with tempfile.TemporaryDirectory(prefix="c3rbc-benchmark-") as folder:
+        command("demo", *options, "--out", Path(folder, "first"))
+        return command("demo", *options, "--out", Path(folder, "second"))
+
+
+def measure(quick: bool) -> Iterator[Figure]:
+    yield Figure("c3rbc --help", min(command("--help").seconds for _ in range(5)), "s", at_most=0.4)
+    yield Figure("c3rbc demo --direct, warm", _warm_demo("--direct").seconds, "s", at_most=10)
+    if not quick:
+        demo = _warm_demo()
+        yield Figure("c3rbc demo, warm", demo.seconds, "s", at_most=22)
+        yield Figure("  peak memory, with Prefect's server", demo.gigabytes, "GB", at_most=1.5)

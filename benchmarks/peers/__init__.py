@@ -1,0 +1,1 @@
+"""One deferred-annuity model in c3rbc, NumPy, heavylight and a bare Numba loop, which must agree on the answer."""

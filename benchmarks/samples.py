@@ -1,0 +1,27 @@
+"""The sample company at other sizes, set to the 200 scenarios and 40 steps that the targets speak of."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+
+from c3rbc.flows.sample import write_sample
+
+YEARS = 10
+STEPS_A_YEAR = 4
+THREADS = 2
+
+
+@contextmanager
+def sample(policies: int, holdings: int, scenarios: int = 200) -> Iterator[Path]:
+    """A project file in a temporary folder. It asks for no sensitivities."""
+    with tempfile.TemporaryDirectory(prefix="c3rbc-benchmark-") as folder:
+        path = write_sample(folder, policies, holdings)
+        project = yaml.safe_load(path.read_text(encoding="utf-8"))
+        project["projection"] |= {"years": YEARS, "step": "quarterly"}
+        project["scenarios"]["generate"]["count"] = scenarios
+        project["sensitivities"] = {}
+        path.write_text(yaml.safe_dump(project, sort_keys=False), encoding="utf-8")
+        yield path
