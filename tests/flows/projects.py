@@ -11,6 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import yaml
+
+from c3rbc.flows.sample import write_sample
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 C3RBC = [sys.executable, "-m", "c3rbc"]
@@ -18,6 +21,16 @@ C3RBC = [sys.executable, "-m", "c3rbc"]
 
 def copy_example(name, folder):
     return Path(shutil.copytree(EXAMPLES / name, folder / name))
+
+
+def small_company(folder, *, policies=120, years=3):
+    """The sample company, small and short, but with enough scenarios for several batches."""
+    file = write_sample(folder / "company", policies=policies, holdings=30)
+    keys = yaml.safe_load(file.read_text(encoding="utf-8"))
+    keys["projection"] |= {"years": years, "step": "annual"}
+    keys["scenarios"]["generate"]["count"] = 100
+    file.write_text(yaml.safe_dump(keys, sort_keys=False), encoding="utf-8")
+    return file.parent
 
 
 def tables(run_folder):

@@ -52,7 +52,7 @@ def validate(project: ProjectLike, overrides: Mapping[str, Any] | None = None) -
     """The `findings` of every check that needs no projection, as for `c3rbc validate`. Errors are rows too."""
     try:
         with as_file(project) as path:
-            return findings_table(stages.check(path, overrides).findings)
+            return findings_table(sensitivities.check(path, overrides).findings)
     except InputError as error:
         return findings_table(error.findings)
 

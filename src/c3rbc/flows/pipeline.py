@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from c3rbc.audit.run import Run
     from c3rbc.flows.filing import Filing
 
-SLOW_IMPORTS = ("great_expectations", "matplotlib.figure")
+SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure")
 """What later stages would import, brought forward into the wait for the server."""
 
 
@@ -113,9 +113,11 @@ def _file(
 def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
     watcher(Progress("prefect"))
     with quiet_prefect():
+        from c3rbc.data_contracts.checks import warm_up
         from c3rbc.flows.prefect_flow import run_as_flow
 
         if server:
+            warm_up()
             for module in SLOW_IMPORTS:
                 importlib.import_module(module)
         with connected(server):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from c3rbc.data_contracts.project_file import override
 from c3rbc.flows import stages
-from c3rbc.flows.stages import Result
+from c3rbc.flows.stages import Checked, Result
 from c3rbc.schemas.findings import Finding, InputError, refusal
 from c3rbc.schemas.products import mortality_sources
 from c3rbc.schemas.project import Project
@@ -90,6 +90,13 @@ def faults(project: Project, pack: RulePack, extracts: Tables, folder: Path, kno
         except InputError as error:
             found += [fault for fault in error.findings if fault not in own]
     return found
+
+
+def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
+    """As `stages.check`, with the faults of the sensitivities: all that would stop a run before it projects."""
+    checked = stages.check(path, overrides)
+    found = faults(checked.project, checked.pack, checked.tables, checked.folder, checked.findings)
+    return replace(checked, findings=[*checked.findings, *found])
 
 
 def _row(case: Sensitivity, summary: Mapping[str, Any], base: Mapping[str, Any]) -> dict[str, Any]:

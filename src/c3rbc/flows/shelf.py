@@ -1,4 +1,4 @@
-"""Finished stages and scenario batches, kept as Parquet and JSON so that an interrupted run can resume."""
+"""Finished stages and scenario batches, kept as Arrow and JSON so that an interrupted run can resume."""
 
 import hashlib
 import json
@@ -29,7 +29,7 @@ class Shelf:
         self.folder.mkdir(exist_ok=True)
         files = {}
         for table, frame in result.tables.items():
-            frame.to_parquet(self._table_file(name, table))
+            frame.to_feather(self._table_file(name, table))
             files[table] = file_hash(self._table_file(name, table))
         index = {"tables": files, "findings": result.findings, "summary": result.summary, "hashes": result.hashes}
         body = json.dumps(to_jsonable_python(index, fallback=lambda number: number.item())).encode()
@@ -45,11 +45,11 @@ class Shelf:
                 return None
         except FileNotFoundError:
             return None
-        tables = {table: pd.read_parquet(self._table_file(name, table)) for table in index["tables"]}
+        tables = {table: pd.read_feather(self._table_file(name, table)) for table in index["tables"]}
         return Result(tables, [Finding(**found) for found in index["findings"]], index["summary"], index["hashes"])
 
     def _table_file(self, name: str, table: str) -> Path:
-        return self.folder / f"{name}.{table}.parquet"
+        return self.folder / f"{name}.{table}.arrow"
 
     def project(
         self, name: str, projector: Projector, model: "Model", batches: Sequence[Curves]

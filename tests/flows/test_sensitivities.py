@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+
+import c3rbc
+from tests.flows.projects import copy_example
+
+
+def test_the_default_equals_a_run_with_the_companys_own_lapses_up_by_half(examples):
+    project = examples / "three-year-spda"
+    base = c3rbc.calculate(project, {"projection.lapse_multiplier": 0.8})
+    stressed = c3rbc.calculate(project, {"projection.lapse_multiplier": 1.2, "sensitivities": {}})
+    (row,) = base.tables["sensitivities"].itertuples()
+    assert row.name == "Lapses up by half"
+    assert row.tested_charge == pytest.approx(stressed.summary["tested_charge"])
+    assert row.tested_charge_change == pytest.approx(row.tested_charge - base.summary["tested_charge"])
+    assert abs(row.tested_charge_change) > 1
+    assert stressed.tables["sensitivities"].empty
+
+
+def test_the_default_is_skipped_with_a_note_when_nothing_is_projected(examples):
+    run = c3rbc.calculate(examples / "ten-year-gains")
+    assert run.tables["sensitivities"].empty
+    assert run.tables["findings"].query("check == 'sensitivity-skipped'")["severity"].tolist() == ["note"]
+
+
+def test_a_sensitivity_may_read_other_files_and_they_are_hashed(tmp_path):
+    project = copy_example("ten-year-gains", tmp_path)
+    gains = pd.read_csv(project / "gains.csv")
+    gains.assign(gain=2 * gains["gain"]).to_csv(project / "doubled.csv", index=False)
+    run = c3rbc.calculate(project, {"sensitivities": {"Doubled": {"inputs.results": "doubled.csv"}}})
+    (row,) = run.tables["sensitivities"].itertuples()
+    assert (row.overrides, row.tested_charge) == ("inputs.results = doubled.csv", pytest.approx(22.16, abs=0.012))
+    assert run.summary["tested_charge"] == pytest.approx(11.08, abs=0.006)
+    assert {"gains.csv", "doubled.csv"} <= run.inputs.keys()
+
+
+def test_faults_of_all_sensitivities_are_named_together_without_repeating_the_filings(examples):
+    cases = {
+        "Formula": {"products.SPDA.crediting": "nonesuch + 1"},
+        "File": {"inputs.reserves": "absent.csv"},
+        "Empty": {},
+        "Sound": {"segments.annuity.sale_cost": "1%"},
+    }
+    findings = c3rbc.validate(examples / "three-year-spda", {"sensitivities": cases, "products.SPDA.lapse": "gapp"})
+    messages = findings.query("severity == 'error'")["message"]
+    blamed = messages.str.extract(r'^In the sensitivity "(\w+)"')[0].fillna("the filing")
+    assert sorted(blamed) == ["Empty", "File", "Formula", "the filing"]
