@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from c3rbc.cli import audit, init, run, scenarios, schedule, study
+from c3rbc.cli import audit, init, run, scenarios, schedule, study, validate
 from c3rbc.cli.failures import Commands
 from c3rbc.cli.terminal import say
 
@@ -48,6 +48,7 @@ def _options(
 # Commands, in the order that help lists them.
 app.command("demo")(run.demo)
 app.command("init")(init.init)
+app.command("validate")(validate.validate)
 app.command("run")(run.run)
 app.command("scenarios")(scenarios.scenarios)
 for command in (audit.verify, audit.query, audit.explain, audit.diff, audit.package):

@@ -34,7 +34,8 @@ ALIASES = {
         "kind": "asset kind, asset type, security type, instrument type; asset class, security class",
         "designation": (
             "naic designation, naic, naic rating, naic class, naic category, naic designation category, "
-            "designation category, svo designation, svo rating, naic designation modifier and svo administrative symbol, "
+            "designation category, svo designation, svo rating, "
+            "naic designation modifier and svo administrative symbol, "
             "naic designation naic designation modifier and svo administrative symbol"
         ),
         "government": "us government, government flag, is government, govt",
@@ -44,8 +45,8 @@ ALIASES = {
         ),
         "book_value": (
             "book adjusted carrying value, book adjusted carry value, bacv, carrying value, book carrying value, "
-            "statement value, statutory book value, statutory value, statutory carrying value, adjusted carrying value, "
-            "book, bv; amortized cost, amortised cost"
+            "statement value, statutory book value, statutory value, statutory carrying value, "
+            "adjusted carrying value, book, bv; amortized cost, amortised cost"
         ),
         "fair_value": "market value, fair market value, fmv, mv, statutory fair value, fair value fair value",
         "accrued_interest": (

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from c3rbc.data_contracts.log import Floats, Integers, Mask
 
 _SPACE = " \t\n\u00a0\u2007\u2009\u202f\u200b"
-_FILLER = r"(?i)^(\$? *[-‐–—.…_ ]*%?|x{3,}|n/a|n\.a\.?|null|nan|nat|<na>|\\n|\(blank\)|\(null\))$"
+_FILLER = r"(?i)^(\$? *[-\x{2010}-\x{2015}.…_ ]*%?|x{3,}|n/a|n\.a\.?|null|nan|nat|<na>|\\n|\(blank\)|\(null\))$"
 NO_FIGURE = r"(?i)^(na|nd|none)$"
 """Blanks in a column of numbers or dates, which in a column of names could be names."""
 

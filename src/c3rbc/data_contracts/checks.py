@@ -13,6 +13,7 @@ from c3rbc.schemas.checks import WAIVABLE
 from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.tables import TABLES, Tables
+from c3rbc.schemas.tables.checks import FINDINGS
 
 __all__ = ["apply_waivers", "check_extracts", "findings_table", "warm_up"]
 
@@ -154,7 +155,7 @@ def _references(project: Project, frames: Tables, tables: Tables) -> Iterator[_F
 
 
 def apply_waivers(project: Project, findings: Iterable[Finding]) -> list[Finding]:
-    """A waived finding carries the company's reason, and no longer blocks the run. Applying it twice changes nothing."""
+    """A waived finding carries the company's reason and no longer blocks the run. A second pass changes nothing."""
     standing = [finding for finding in findings if finding.check != "waiver"]
     waivers = {}
     for name, reason in project.waivers.items():
@@ -183,4 +184,4 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     order = {"error": 0, "warning": 1, "note": 2}
     ranked = sorted(dict.fromkeys(findings), key=lambda finding: order[finding.severity])
     columns = {entry.name: [getattr(finding, entry.name) for finding in ranked] for entry in fields(Finding)}
-    return TABLES["findings"].conform(pd.DataFrame(columns))
+    return FINDINGS.conform(pd.DataFrame(columns))

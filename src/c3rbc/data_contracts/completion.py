@@ -1,4 +1,4 @@
-"""What each kind of extract needs once its cells are read: columns that follow from others, and blanks that may stay."""
+"""What each kind of extract needs once its cells are read: derived columns, and blanks that may stay."""
 
 from datetime import date
 
@@ -13,10 +13,11 @@ from c3rbc.data_contracts.wording import counted
 from c3rbc.schemas.inputs import Source
 
 _TREASURY_OR_GNMA_CUSIP = r"(?:US)?(?:912(?:79|8[0-3])|383(?:7[3-9]|8[0-4]))[0-9A-Z]-?[0-9A-Z]{2}"
-_TREASURY_OR_GNMA = r"(?:UNITED ?STATES(?: OF AMERICA)?|U\.? ?S\.? ?A?) ?(?:TREAS|TSY)|GNMA|GINNIE ?MAE|GOV(?:ERNMEN)?T ?NAT(?:IONA)?L ?M(?:OR)?TG"
-_ASSET_BACKED_SECTION = r"(?i)(?:section ?)?2(?:\.0)?$|abs\b|.*asset.?backed"
+_TREASURY_OR_GNMA = r"(?:UNITED ?STATES(?: OF AMERICA)?|U\.? ?S\.? ?A?) ?(?:TREAS|TSY)"
+    r"|GNMA|GINNIE ?MAE|GOV(?:ERNMEN)?T ?NAT(?:IONA)?L ?M(?:OR)?TG"
+_ASSET_BACKED_SECTION = r"(?:section ?)?2(?:\.0)?$|abs\b|.*asset.?backed"
 _ENDED = (
-    r"(?i)(?:death|dead|deceased|died|(?:full )?surrender(?:ed)?|lapsed?|terminated|matured|expired|cancell?ed|closed"
+    r"(?:death|dead|deceased|died|(?:full )?surrender(?:ed)?|lapsed?|terminated|matured|expired|cancell?ed|closed"
     r"|inactive|not taken)$"
 )
 _LARGE_FILING = 100
@@ -30,7 +31,7 @@ def _blank(frame: pd.DataFrame, name: str) -> Mask:
 def _starts(frame: pd.DataFrame, name: str, pattern: str) -> Mask:
     if name not in frame:
         return np.zeros(len(frame), np.bool_)
-    return frame[name].str.match(f"(?:{pattern.removeprefix('(?i)')})", case=False).to_numpy(np.bool_, na_value=False)
+    return frame[name].str.match(f"(?:{pattern})", case=False).to_numpy(np.bool_, na_value=False)
 
 
 def complete_assets(frame: pd.DataFrame, body: Body, source: Source, valuation_date: date) -> dict[str, Mask]:
@@ -162,7 +163,7 @@ def complete_cash_flows(frame: pd.DataFrame, body: Body, source: Source, valuati
 def complete_payments(frame: pd.DataFrame, body: Body, source: Source, valuation_date: date) -> dict[str, Mask]:
     blank = _blank(frame, "life_contingent")
     frame["life_contingent"] = frame["life_contingent"] == 1 if "life_contingent" in frame else False
-    message = f"Payments that are not marked as life-contingent are taken as certain: {counted(int((blank & body.live).sum()), 'row')}."
+    message = "Payments that are not marked as life-contingent are taken as certain."
     body.note("default", blank, "life_contingent", message)
     return {}
 

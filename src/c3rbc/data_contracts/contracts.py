@@ -136,7 +136,7 @@ def _subject(frame: pd.DataFrame, clause: Clause) -> "pd.Series[Any]":
     """What the expectation looks at. Dates go as day numbers and ids as codes, which it checks many times faster."""
     values = frame[clause.column]
     if "less" in clause.arguments:
-        return values - frame[clause.arguments["less"]]
+        return values - frame[str(clause.arguments["less"])]
     if clause.expectation == "ExpectColumnValuesToBeUnique":
         return pd.Series(values.factorize()[0]).where(values.notna())
     if values.dtype.kind == "M":

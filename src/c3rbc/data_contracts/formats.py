@@ -82,7 +82,7 @@ def _grids(file: InputFile, blocks: Iterator[bytes], source: Source, part: str) 
 
 def _packed_grids(data: io.BytesIO, file: InputFile, source: Source, part: str) -> list[Grid]:
     log = file.log
-    if data.getbuffer()[:4] == b"PAR1":
+    if bytes(data.getbuffer()[:4]) == b"PAR1":
         return [_parquet_grid(data, file, part)]
     archive = zipfile.ZipFile(data)
     members = file.members(archive)

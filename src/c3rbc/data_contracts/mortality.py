@@ -66,6 +66,7 @@ def read_mortality(name: str, folder: Path, log: Log) -> tuple[pd.DataFrame, str
     with open_file(
         _published(name, log) if is_published(name) else locate(name, folder), log, limits.TABLE_FILE_BYTES
     ) as file:
+        found: tuple[str, list[_Part]] | None
         if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", file.start):
             found = _xtbml(file.read(), log)
         else:
@@ -102,7 +103,9 @@ def _xtbml(data: bytes, log: Log) -> tuple[str, list[_Part]]:
         raise log.refusal("unreadable-file", f"The XML cannot be read: {error}.", "Download it again.") from None
     parts = []
     for table in root.iterfind("{*}Table"):
-        axes = [axis.findtext("{*}AxisName") or axis.get("id", "") for axis in table.iterfind("{*}MetaData/{*}AxisDef")]
+        axes = [
+            axis.findtext("{*}AxisName") or axis.get("id") or "" for axis in table.iterfind("{*}MetaData/{*}AxisDef")
+        ]
         part = _Part(axes, table.findtext("{*}MetaData/{*}ScalingFactor") or "0")
         for axis in table.iterfind("{*}Values/{*}Axis"):
             for cell in axis.iterfind(".//{*}Y"):
@@ -139,7 +142,8 @@ def _soa_csv(found: list[Grid]) -> tuple[str, list[_Part]] | None:
 
 
 def _rates(parts: list[_Part], log: Log) -> pd.DataFrame:
-    frames, shapes = [], []
+    frames: list[pd.DataFrame] = []
+    shapes = []
     for part in parts:
         axes = [plain(axis) for axis in part.axes]
         if axes not in (["age"], ["age", "duration"]) or part.scaling.strip() not in ("0", "0.0") or not part.cells:

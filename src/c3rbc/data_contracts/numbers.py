@@ -15,7 +15,7 @@ Mark = Literal["point", "comma"]
 LIKE_THOUSANDS = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
 """A number such as 1.234 or 1,234, whose one mark could be either kind."""
 
-_GROUP = "[ '’\u00a0\u202f\u2009]"
+_GROUP = "[ '\u2019\u00a0\u202f\u2009]"
 _EXPONENT = r"([eE][-+]?\d{1,3})?$"
 _FORMS: dict[Mark, str] = {
     "point": rf"^-?((\d+|[1-9]\d{{0,2}}((,\d{{3}})+|({_GROUP}\d{{3}})+))(\.\d*)?|\.\d+){_EXPONENT}",
@@ -70,7 +70,7 @@ def plain_numbers(cells: pa.Array) -> Floats | None:
 
 
 def figures(cells: pa.Array, *, small: bool = False) -> Figures:
-    """`small` numbers, such as rates and prices, never reach a thousand, so any one mark in them is the decimal mark."""
+    """`small` numbers, such as rates and prices, never reach a thousand, so one mark in them is the decimal mark."""
     plain = plain_numbers(cells)
     percent, dollars = np.zeros(len(cells), np.bool_), False
     if plain is None:
@@ -88,7 +88,7 @@ def figures(cells: pa.Array, *, small: bool = False) -> Figures:
 def _bare(cells: pa.Array) -> pa.Array:
     """Without a currency or percent sign, and with any kind of negative as a leading minus."""
     for present, pattern, replacement in (
-        ("[−–]", "[−–]", "-"),
+        ("[\u2212\u2013]", "[\u2212\u2013]", "-"),
         (r"\$|USD", rf"^([-+(]?){_PAD}(?:US\$|\$|USD){_PAD}([-(.,\d].*)$|^(.*\d\)?){_PAD}(?:\$|USD)$", r"\1\2\3"),
         ("%", rf"(\d\)?){_PAD}%(\)?)$", r"\1\2"),
         (r"^[-+(]|-$", rf"^\({_PAD}([.,\d].*?){_PAD}\)$|^([.,\d].*?){_PAD}-$|^-{_PAD}([.,\d].*)$", r"-\1\2\3"),

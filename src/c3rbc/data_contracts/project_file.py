@@ -1,7 +1,7 @@
 """Loading the project file, and changing its keys."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,9 @@ from c3rbc.data_contracts.wording import quoted, suggestion
 from c3rbc.data_contracts.yaml_file import parse, parse_yaml, read_yaml
 from c3rbc.schemas.findings import Finding, InputError, refusal
 from c3rbc.schemas.project import Project
+
+TODO = "TODO"
+"""Marks a value that a drafted project still lacks."""
 
 _DATE_IN_PATH = re.compile(r"\{valuation_date(?::([^{}]*))?\}")
 
@@ -27,6 +30,9 @@ def load_project(path: str | Path, overrides: Mapping[str, Any] | None = None) -
         message = "This is not a project file: it holds no keys."
         raise InputError([Finding("error", "bad-setting", message, "`c3rbc init DIR` writes one.", file.name)])
     data = apply_overrides(written, overrides or {}, lambda: parse(Project, written, file.name).model_dump())
+    if marked := list(_marked(data, [])):
+        message = f"This is still marked {TODO}."
+        raise InputError(Finding("error", "todo", message, "Fill it in.", file.name, column=key) for key in marked)
     project = parse(Project, data, file.name)
     dated = data | {
         key: _with_date(data[key], project.valuation_date) for key in ("inputs", "scenarios") if key in data
@@ -113,6 +119,14 @@ def _look_up(node: Any, keys: list[str]) -> Any:
         else:
             node = node.get(key) if isinstance(node, Mapping) else None
     return node
+
+
+def _marked(node: Any, keys: list[str]) -> Iterator[str]:
+    if isinstance(node, dict | list):
+        for key, entry in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _marked(entry, [*keys, str(key)])
+    elif node == TODO:
+        yield ".".join(keys)
 
 
 def _with_date(node: Any, day: date) -> Any:

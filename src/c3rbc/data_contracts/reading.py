@@ -232,7 +232,7 @@ def _apply_scales(frame: pd.DataFrame, matcher: Matcher, body: Body, header: Hea
             body.readings[str(name)] = f"{body.readings.get(str(name), 'number')}, times count"
     elif source.per_policy is None and each and (count[body.live] != 1).any():
         message = "The header suggests an amount for each policy, and some rows stand for several policies."
-        log.add("error", "ambiguous-scale", message, f"Set {log.key}.per_policy to true or false.", column=each[0])
+        log.add("error", "ambiguous-count", message, f"Set {log.key}.per_policy to true or false.", column=each[0])
         body.spoil(body.live, None)
     body.amounts = frame[weight].to_numpy() if weight in frame else None
 

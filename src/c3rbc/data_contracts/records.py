@@ -26,7 +26,8 @@ _FOOTER = (
 _IDENTIFIER = r"^\S*\d\S*$"
 _JOINED_RECORD = r"^([^,;|\t]*[,;|\t]){3,}.*\d|^\S+( +\S+)*( +\d[\d.,/%-]*){3}"
 ROW_COUNT = re.compile(
-    r"(?i)^\W*(?:(?:record|row) count|number of (?:records|rows)|records|rows)\W+(\d[\d,]*)\W*$|^\W*(\d[\d,]*) (?:rows|records)\b"
+    r"(?i)^\W*(?:(?:record|row) count|number of (?:records|rows)|records|rows)\W+(\d[\d,]*)\W*$"
+    r"|^\W*(\d[\d,]*) (?:rows|records)\b"
 )
 
 

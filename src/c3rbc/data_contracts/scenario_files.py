@@ -14,7 +14,7 @@ from c3rbc.data_contracts.cells import blank, distinct, trimmed
 from c3rbc.data_contracts.files import locate, open_file
 from c3rbc.data_contracts.formats import find_table, grids
 from c3rbc.data_contracts.headers import Header, plain, spelled_out
-from c3rbc.data_contracts.log import MOST_ROWS_LISTED, Log
+from c3rbc.data_contracts.log import MOST_ROWS_LISTED, Floats, Log
 from c3rbc.data_contracts.numbers import small_numbers
 from c3rbc.data_contracts.records import sorted_chunks
 from c3rbc.data_contracts.scenario_paths import Block, Paths
@@ -142,7 +142,8 @@ def _add_rows(body: Body, paths: Paths) -> None:
     times, signed, _ = small_numbers(body.cells[time])
     months = times * (12 if time == "year" else 1)
     bad = signed | ~((np.abs(months - np.round(months)) < 0.01) & (months >= 0) & (months <= limits.SCENARIO_MONTHS))
-    message = f"{{value}} is not a {time} counted from 0, in whole months, within the limit of {limits.SCENARIO_MONTHS // 12} years."
+    limit = limits.SCENARIO_MONTHS // 12
+    message = f"{{value}} is not a {time} counted from 0, in whole months, within the limit of {limit} years."
     body.reject("unreadable-value", bad, time, message, "Correct the cell: 0 is the valuation date.")
     ids = trimmed(body.cells["scenario"])
     body.reject("missing-value", blank(ids), "scenario", "The row gives no scenario.", "Fill in the cell.")
@@ -232,7 +233,7 @@ def _academy_step(steps: int, settings: Scenarios, log: Log) -> int:
     return {"monthly": 1, "quarterly": 3, "annual": 12}[settings.step or ("monthly" if steps > 100 else "annual")]
 
 
-def _academy_file(path: Path, log: Log) -> tuple[list[str], np.typing.NDArray[np.float64], str]:
+def _academy_file(path: Path, log: Log) -> tuple[list[str], Floats, str]:
     """A row for each scenario, without a header. A first column that numbers the scenarios gives their ids."""
     blocks, count = [], 0
     with open_file(path, log, limits.SCENARIO_FILE_BYTES) as file:
@@ -243,7 +244,7 @@ def _academy_file(path: Path, log: Log) -> tuple[list[str], np.typing.NDArray[np
             values, bad = values.reshape(-1, len(chunk.rows)).T, (bad | percent).reshape(-1, len(chunk.rows)).T
             filled = ~np.isnan(values) | bad
             rows, width = filled.any(axis=1), int(np.flatnonzero(filled.any(axis=0)).max(initial=-1)) + 1
-            if (gaps := np.argwhere(np.isnan(values[:, :width]) & rows[:, None] | bad[:, :width])).size:
+            if (gaps := np.argwhere(np.isnan(values[:, :width]) & np.reshape(rows, (-1, 1)) | bad[:, :width])).size:
                 message = f"The scenario has a gap: cell {gaps[0][1] + 1} is blank or is not a number."
                 raise log.refusal("scenario-gap", message, "Generate the set again.", int(chunk.rows[gaps[0][0]]))
             blocks += [values[rows, :width]] if rows.any() else []

@@ -107,13 +107,10 @@ def _rates(body: Body, tenors: list[float], source: Source) -> tuple[Floats, Mas
         body.log.add("note", "units", f"The rates are read as {'percent' if units == 'percent' else 'decimals'}.")
     rates = np.where(signed | (units == "percent"), from_percent(values), values)
     strays = np.abs(rates) > 0.3
-    if units == "percent" and source.units is None:  # Bills have paid next to nothing, but never beside a high curve.
-        lowest = np.where(
-            np.array(tenors) >= 5,
-            0.15,
-            0.04 * (np.fmax.reduce(bare, axis=1, initial=0)[:, None] > 0) * (np.array(tenors) >= 1),
-        )
-        strays |= (bare > 0) & (bare < lowest)
+    if units == "percent" and source.units is None:  # Short rates have been near 0, but never next to a high one.
+        shorter = np.column_stack([np.zeros(len(bare)), bare[:, :-1]])
+        longer = np.column_stack([bare[:, 1:], bare[:, -1]])
+        strays |= (bare > 0) & (bare < 0.17) & ((np.array(tenors) >= 5) | (np.fmax(shorter, longer) > 2))
     return rates, strays
 
 

@@ -26,7 +26,7 @@ def says_percent(header: str) -> bool:
 
 def decimal_looking(sizes: Floats) -> Mask:
     """Too small for a rate in percent, but for the eighths in which low coupons are set."""
-    return (sizes > 0) & (sizes < LARGEST_USUAL_DECIMAL) & (sizes != 0.125)
+    return (sizes > 0) & (sizes < LARGEST_USUAL_DECIMAL) & ~np.isclose(sizes, 0.125)
 
 
 def judge_rates(bare: Floats) -> Verdict:
