@@ -9,12 +9,13 @@ from c3rbc.data_contracts.body import Body
 from c3rbc.data_contracts.codes import VOCABULARIES
 from c3rbc.data_contracts.dates import months_before
 from c3rbc.data_contracts.log import Mask
-from c3rbc.data_contracts.wording import counted
 from c3rbc.schemas.inputs import Source
 
 _TREASURY_OR_GNMA_CUSIP = r"(?:US)?(?:912(?:79|8[0-3])|383(?:7[3-9]|8[0-4]))[0-9A-Z]-?[0-9A-Z]{2}"
-_TREASURY_OR_GNMA = r"(?:UNITED ?STATES(?: OF AMERICA)?|U\.? ?S\.? ?A?) ?(?:TREAS|TSY)"
+_TREASURY_OR_GNMA = (
+    r"(?:UNITED ?STATES(?: OF AMERICA)?|U\.? ?S\.? ?A?) ?(?:TREAS|TSY)"
     r"|GNMA|GINNIE ?MAE|GOV(?:ERNMEN)?T ?NAT(?:IONA)?L ?M(?:OR)?TG"
+)
 _ASSET_BACKED_SECTION = r"(?:section ?)?2(?:\.0)?$|abs\b|.*asset.?backed"
 _ENDED = (
     r"(?:death|dead|deceased|died|(?:full )?surrender(?:ed)?|lapsed?|terminated|matured|expired|cancell?ed|closed"

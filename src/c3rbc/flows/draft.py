@@ -86,7 +86,7 @@ def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Pa
         "scenarios:",
         "  generate:  # or `file: PATH` and `set: naic-50` for the prescribed set",
         "    model: c3-phase1",
-        f"    curve: {TODO}  # the path of a Treasury par yield curve download, or a map such as {{1y: 3.5%, 20y: 4.8%}}",
+        f"    curve: {TODO}  # the path of a Treasury par yield curve download, or a map of tenor to rate",
         "",
         "# Each product's segment follows c3rbc's default strategy, which the filing prints. To give your own:",
         "# segments:",
