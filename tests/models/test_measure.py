@@ -232,3 +232,8 @@ def test_accounting_that_the_pack_does_not_allow_is_disclosed():
     found = [f.column for f in file(projected([0, 0]), **keys).findings if f.check == "departure-from-rules"]
     assert found == ["projection.profits", "projection.imr"]
     assert "departure-from-rules" not in file(projected([0, 0]), rules=FRAMEWORK, **keys).checks
+
+
+def test_a_subset_of_the_scenarios_takes_only_their_results():
+    frames = {"scenarios": level_rates(1, 2), "reserves": [reserve("mva", 1.0, "a")], "results": GOOD}
+    assert file(frames, scenarios=ONE_PATH | {"subset": 1}).summary["tested_charge"] == 2

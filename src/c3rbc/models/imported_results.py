@@ -33,6 +33,8 @@ def check_results(project: Project, pack: RulePack, tables: Tables) -> list[Find
         findings += _check_rows(segment, rows[rows["year"] <= years])
         findings += _check_years(segment, rows, years, stated="years" in project.projection.model_fields_set)
         if len(scenarios):
+            if project.scenarios.subset is not None:
+                rows = rows[rows["scenario"].isin(scenarios)]
             findings += _check_scenarios(segment, rows, scenarios, years)
     return findings
 
@@ -91,7 +93,7 @@ def _check_scenarios(segment: str, rows: pd.DataFrame, scenarios: pd.Index, year
         yield error("results-scenarios", message, remedy)
     if len(absent := scenarios.difference(given, sort=False)):
         yield error("results-scenarios", f"segment {segment} has no results for scenarios {_some(absent)}.", remedy)
-    wanted = range(1, min(years, int(rows["year"].max())) + 1)
+    wanted = range(1, min(years, int(max(rows["year"], default=0))) + 1)
     gaps = pd.MultiIndex.from_product([given, wanted]).difference(pd.MultiIndex.from_frame(rows[["scenario", "year"]]))
     if len(gaps):
         places = pd.Index([f"scenario {scenario} year {year}" for scenario, year in gaps])

@@ -75,7 +75,7 @@ class Summary(BaseModel):
     c3a: float | None = None
     """Line 36 after tax."""
     total_if_line_33_positive: float | None = None
-    """Where testing gave exactly 0: what line 36 would be with the smallest tested charge above 0."""
+    """Where testing gave 0, to the cent: what line 36 would be with the smallest tested charge above 0."""
     estimate_excess: float | None = None
     """With `charge.earlier_estimate` above 0, the share by which the total charge exceeds it."""
     refiling_required: bool | None = None

@@ -32,8 +32,8 @@ def test_each_category_has_its_line_and_factor(category, opinion):
 
 
 def test_the_page_has_every_line_in_order():
-    expected = ["1.1", "1.2", "1.3", "1.4", "2", "3", "4", "5.1", "5.2", "5.3", "5.4", "5.5"] + [str(number) for number in range(6, 21)]
-    expected += ["21.1", "21.2", "21.3", "21.4", "21.5"] + [str(number) for number in range(22, 38)]
+    parts = {1: 4, 5: 5, 21: 5}
+    expected = [f"{n}.{part}" if n in parts else str(n) for n in range(1, 38) for part in range(1, parts.get(n, 1) + 1)]
     lines = file(**scored([1.0]), charge={"certifications_attached": True}).tables["filing_lines"]
     assert list(lines["line"]) == expected
     assert list(lines["answer"].dropna()) == ["No", "Yes", "No", "Yes"]
@@ -54,6 +54,11 @@ def test_line_34_takes_the_test_the_floor_or_the_factors(score, line_34):
     assert filed.summary["c3a"] == pytest.approx(0.79 * (line_34 + 5))
     assert filed.summary.get("total_if_line_33_positive") == (None if score else pytest.approx(399 / 2 + 5))
     assert ("line-33-zero" in filed.checks) == (score == 0)
+
+
+def test_rounding_error_in_a_matched_block_does_not_halve_the_charge():
+    assert file(**scored([1e-9])).summary["total_charge"] == 380
+    assert file(**scored([0.01])).summary["total_charge"] == 190
 
 
 def test_a_run_can_test_nothing():

@@ -41,6 +41,7 @@ OTHER_VALUES = {
     "ranking.fewest_random": 101,
     "capital.action_levels": {"company": 9, "regulatory": 1.5, "authorized": 1, "mandatory": 0.7},
     "capital.trend_ceiling": 2.01,
+    "capital.trend_floor": 2.2,
     "capital.significance_limit": 0.01,
     "capital.stress_limit": 0.01,
     "lr027.refiling_tolerance": 0.01,

@@ -21,6 +21,7 @@ CASES = {
     "1996 untested": {"frames": {"reserves": [reserve("mva", 10.0)]}, "rules": FRAMEWORK},
     "floor": scored([1.0], reserves=[reserve("mva", 10.0)], charge=VARIABLE),
     "zero": scored([0.0]),
+    "rounding error": scored([1e-9]),
     "untested": {"frames": {"reserves": [reserve("mva", 10.0, "x")]}},
 }
 
@@ -46,7 +47,7 @@ def test_each_lines_rows_add_up_to_it(filed):
 
 def test_the_printed_formulas_give_the_printed_figures(filed):
     def evaluate(formula):
-        python = re.sub(r"\[([\d.]+)\]", r"line('\1')", formula).replace("=", "==")
+        python = re.sub(r"\[([\d.]+)\]", r"line('\1')", formula)
         python = re.sub(r"\{([\d.]+)\}", r"line('\1', 'statement_value')", python)
         names = {"line": filed.line, "MAX": max, "IF": lambda test, yes, no: yes if test else no}
         return eval(python, names | filed.summary | {"tested_factor": filed.summary["factor"]})

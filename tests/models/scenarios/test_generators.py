@@ -105,7 +105,7 @@ def history(months=620):
 @pytest.mark.parametrize("day", [date(2024, 12, 31), date(2025, 9, 30)])
 def test_the_vm20_level_comes_from_the_history_to_last_december(day):
     # 20% of 3%, 30% of 4.8% and 50% of 2% make 3.04%.
-    assert academy.vm20_mean_reversion(history(), day) == 0.03
+    assert academy.vm20_mean_reversion(history(), day)[0] == 0.03
     with pytest.raises(InputError, match="lacks 12 of the 600 months"):
         academy.vm20_mean_reversion(history(600), day)
 

@@ -93,7 +93,7 @@ SELECT
     line['6'] + line['11'] + line['14'] + line['15'] AS line_17,
     line['16'] + line_17 + line['22'] + line['27'] + line['29'] + line['30'] + line['31'] AS line_32,
     line['33'] AS line_33,
-    if(line_33 = 0, line_32, greatest(
+    if(line_33 < 0.005, line_32, greatest(
         line_32 + line_33 - line['16'] - line_17, as_number(rule('lr027.floor_share')) * line_32
     )) AS line_34,
     as_number(setting('charge.variable_annuities.interest_rate_risk')) AS line_35,

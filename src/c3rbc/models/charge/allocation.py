@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from c3rbc.models.charge.lr027 import replaced_by_test
+from c3rbc.models.charge.lr027 import has_tested_charge, replaced_by_test
 from c3rbc.models.charge.page import Filing
 from c3rbc.models.scope import imported_segments, is_reserve
 from c3rbc.schemas.rules import RulePack
@@ -66,7 +66,7 @@ def _total_charges(pack: RulePack, filing: Filing, allocated: "pd.Series[float]"
         tested = reserves[reserves["tested"] & is_reserve(reserves)]
         values = _by_segment(tested, tested["statement_value"])
         return by_factor.add(allocated - allocated.sum() * values / (values.sum() or 1), fill_value=0)
-    if not page["33"]:
+    if not has_tested_charge(page):
         totals = by_factor
     elif page["34"] > replaced_by_test(page):
         totals = by_factor * pack.lr027.floor_share.value

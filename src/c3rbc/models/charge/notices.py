@@ -62,7 +62,7 @@ def on_result(project: Project, pack: RulePack, tables: Tables, filing: Filing, 
         yield from _on_scenarios(project, tables, summary)
     if summary.total_if_line_33_positive is not None:
         message = (
-            f"the tested charge is exactly 0, so the form gives no credit for testing and line 36 is "
+            f"the tested charge is 0, so the form gives no credit for testing and line 36 is "
             f"{summary.total_charge:,.0f}. With the smallest tested charge above 0 it would be "
             f"{summary.total_if_line_33_positive:,.0f}. The page follows the form."
         )
@@ -110,6 +110,12 @@ def _on_scenarios(project: Project, tables: Tables, summary: Summary) -> Iterato
         yield warning(
             "short-horizon", message, "Lengthen the projection until the charge settles.", column="projection.years"
         )
+    if imported := sorted(imported_segments(tables)):
+        message = (
+            f"imported results ({', '.join(imported)}) are scored as they are given. Their assumptions, and the share "
+            "of their reserves that is still in force at the horizon, are not known here."
+        )
+        yield Finding("note", "imported-results", message, column="inputs.results")
     deciding = scores[(scores["weight"] > 0) & (scores["score"] > 0)]
     if len(deciding) and deciding.loc[deciding["worst_year"] == summary.years, "weight"].sum() > 0.5:
         message = (

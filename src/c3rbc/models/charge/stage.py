@@ -9,7 +9,7 @@ from c3rbc.models.charge.allocation import run_off, segment_charges
 from c3rbc.models.charge.assets import callable_assets, check_assets, risky_assets
 from c3rbc.models.charge.capital import capital_position
 from c3rbc.models.charge.framework import file_framework
-from c3rbc.models.charge.lr027 import file_lr027, with_testing
+from c3rbc.models.charge.lr027 import file_lr027, has_tested_charge, with_testing
 from c3rbc.models.charge.page import Filing
 from c3rbc.models.charge.reserves import check_reserves, filed_reserves
 from c3rbc.models.charge.rule_use import rule_values
@@ -56,7 +56,7 @@ def charge(project: Project, pack: RulePack, tables: Tables) -> tuple[Tables, di
         assets, tax_rate = callable_assets(project, tables), pack.tax_rate.value
         filing = file_lr027(project, pack.lr027, tax_rate, reserves, assets, figures["tested_charge"])
         figures |= {"factor_charge": filing.page["32"], "c3a": filing.total * (1 - tax_rate)}
-        if tested and not filing.page["33"]:
+        if tested and not has_tested_charge(filing.page):
             figures["total_if_line_33_positive"] = with_testing(filing.page, pack.lr027) + filing.page["35"]
         if project.capital is not None:
             capital_lines, position = capital_position(project.capital, pack.capital, tax_rate, filing.page)

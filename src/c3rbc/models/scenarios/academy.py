@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.models.scenarios.curves import Floats
-from c3rbc.schemas.findings import refusal
+from c3rbc.schemas.findings import Finding, refusal
 
 DEFAULT_MEAN_REVERSION = 0.035
 _CORRELATION = -0.19197
 _FLOOR = 0.0001
+_UNPUBLISHED = pd.period_range("1987-01", "1993-09", freq="M")
+"""The months for which the Treasury published no 20-year rate."""
 
 
 def paths(opening: Floats, tenors: Floats, normals: Floats, mean_reversion: float) -> Floats:
@@ -45,21 +47,30 @@ def _nelson_siegel(long: Floats, slope: Floats, tenors: Floats) -> Floats:
     return long[:, None] - slope[:, None] * towards_one_year
 
 
-def vm20_mean_reversion(history: pd.DataFrame, valuation_date: date) -> float:
-    """20% of the 600-month median, 30% of the 120-month mean and 50% of the 36-month mean, to the nearest 0.25%.
-
-    The months end with the last December on or before the valuation date, since VM-20 resets the level each January.
-    """
+def vm20_mean_reversion(history: pd.DataFrame, valuation_date: date) -> tuple[float, Finding]:
+    """The level, from the 600 months to the last December on or before the valuation date, and what to say of it."""
     year = valuation_date.year - ((valuation_date.month, valuation_date.day) != (12, 31))
     months = pd.period_range(end=f"{year}-12", periods=600, freq="M")
-    monthly = history.groupby(history["date"].dt.to_period("M"))["rate"].mean().reindex(months)
-    if len(missing := monthly.index[monthly.isna()]):
-        raise refusal(
-            "rate-history",
-            f"the history lacks {len(missing)} of the 600 months to December {year}, from {missing[0]}.",
-            "Give every month (the Treasury has no 20-year rate for 1987 to 1993, so fill those in), "
-            "or set scenarios.generate.mean_reversion instead.",
-            key="scenarios.generate.history",
-        )
+    given = history.groupby(history["date"].dt.to_period("M"))["rate"].mean()
+    monthly = given.reindex(months)
+    key = "scenarios.generate.history"
+    if len(missing := months[monthly.isna()].difference(_UNPUBLISHED)):
+        message = f"the history lacks {len(missing)} of the 600 months to December {year}, from {missing[0]}."
+        remedy = "Give a longer history, or set scenarios.generate.mean_reversion instead."
+        raise refusal("rate-history", message, remedy, key=key)
+    level = _vm20_level(monthly.interpolate(limit_direction="both"))
+    message = f"the 20-year rate reverts to {level:.2%}, which follows from its history by the VM-20 rule."
+    low, high = _vm20_level(monthly.fillna(monthly.min())), _vm20_level(monthly.fillna(monthly.max()))
+    if low == high:
+        return level, Finding("note", "mean-reversion", message, column=key)
+    message += (
+        f" The {monthly.isna().sum()} months from 1987 to 1993 that have no 20-year rate were interpolated;"
+        f" other rates for them could give {low:.2%} to {high:.2%}."
+    )
+    return level, Finding("warning", "mean-reversion", message, "Fill them in, or set mean_reversion.", column=key)
+
+
+def _vm20_level(monthly: "pd.Series[float]") -> float:
+    """20% of the 600-month median, 30% of the 120-month mean and 50% of the 36-month mean, to the nearest 0.25%."""
     level = 0.2 * monthly.median() + 0.3 * monthly.iloc[-120:].mean() + 0.5 * monthly.iloc[-36:].mean()
     return math.floor(level * 400 + 0.5) / 400

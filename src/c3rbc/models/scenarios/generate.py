@@ -93,9 +93,8 @@ def _mean_reversion(project: Project, settings: Generate, tables: Tables) -> tup
     if settings.mean_reversion is not None:
         return settings.mean_reversion, []
     if settings.history is not None:
-        level = academy.vm20_mean_reversion(tables["rate_history"], project.valuation_date)
-        message = f"the 20-year rate reverts to {level:.2%}, which follows from its history by the VM-20 rule."
-        return level, [Finding("note", "mean-reversion", message, column=key)]
+        level, finding = academy.vm20_mean_reversion(tables["rate_history"], project.valuation_date)
+        return level, [finding]
     level = academy.DEFAULT_MEAN_REVERSION
     message = f"the 20-year rate reverts to {level:.2%}, a default that may not be the level prescribed for this year."
     remedy = "Set it, or give scenarios.generate.history."
