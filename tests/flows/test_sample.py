@@ -123,7 +123,7 @@ def test_payout_reserves_equal_a_month_by_month_valuation(sample):
     assert set(chosen["form"]) == {"life", "certain", "certain-and-life", "joint"}
     for row in chosen.itertuples():
         paid = 12 * (2025 - row.issue_date.year) + 12 - row.issue_date.month
-        since_issue = paid / 12 + (31 - row.issue_date.day) / 365
+        since_issue = paid / 12 + (30 - row.issue_date.day) / 360
         first, value = survival(row.issue_age, row.sex, since_issue), 0.0
         for month in range(paid + 1, 12 * (121 - int(np.fmin(row.issue_age, row.joint_issue_age))) + 1):
             share = 1.0 if month <= 12 * row.certain_years else 0.0 if row.form == "certain" else first(month / 12)

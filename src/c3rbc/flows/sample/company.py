@@ -28,7 +28,7 @@ _UNTESTED = (
 )
 """Product, LR027 category, reserve as a share of the tested reserve, and policy loans as a share of the reserve."""
 
-_CAPITAL = {"total_adjusted_capital": 0.08, "c0": 0.0004, "c1o": 0.0115, "c1cs": 0.0015, "c2": 0.0035, "c4a": 0.0025}
+_CAPITAL = {"total_adjusted_capital": 0.09, "c0": 0.0004, "c1o": 0.0115, "c1cs": 0.0015, "c2": 0.0035, "c4a": 0.0025}
 """As shares of all reserves."""
 
 _COVER = 1.005

@@ -1,6 +1,6 @@
 """The sample company's investments, each priced from its own terms so that its columns agree with each other."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,15 @@ _EXTRA_SPREAD |= {"2.A": 15, "2.B": 30, "2.C": 60, "3.A": 120, "3.B": 160, "4.A"
 _CORPORATE = {"1.C": 3, "1.D": 5, "1.E": 9, "1.F": 15, "1.G": 19, "2.A": 19, "2.B": 19, "2.C": 7}
 _CORPORATE |= {"3.A": 2, "3.B": 1, "4.A": 1}
 _STRUCTURED = {"1.A": 35, "1.C": 25, "1.F": 25, "2.B": 15}
+_LOANS = {"1.G": 60, "2.B": 40}
 _SECTORS = ("UTILITY", "BANK", "INDUSTRIAL", "ENERGY", "HEALTH CARE", "TELECOM", "RAILROAD", "REIT", "FOODS", "RETAIL")
 
 _WHEN_PAID = {2: ("JJ", "FA", "MS", "AO", "MN", "JD"), 4: ("JAJO", "FMAN", "MJSD"), 12: ("MON",)}
 _CALL_PRICE = 102.0
 
 
-class AssetType(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class AssetType:
     """`term` is in years from purchase, and `spread` is today's over Treasuries for designation 1.G."""
 
     description: str
@@ -30,7 +32,7 @@ class AssetType(NamedTuple):
     spread: float
     designations: dict[str, int]
     frequency: int = 2
-    held_at_most: int = 30
+    years_held: tuple[int, int] = (0, 30)
     callable_after: int | None = None
     legal_tail: int = 0
     zero_coupon: bool = False
@@ -38,23 +40,21 @@ class AssetType(NamedTuple):
 
 
 TREASURY = AssetType("US TREASURY NOTE", "bond", 10, 0, {"1.A": 1}, government=True)
-STRIP = AssetType("US TREASURY STRIP", "bond", 30, 0, {"1.A": 1}, held_at_most=26, zero_coupon=True, government=True)
+STRIP = AssetType("US TREASURY STRIP", "bond", 30, 0, {"1.A": 1}, years_held=(0, 26), zero_coupon=True, government=True)
 SHORT = AssetType("SAMPLE {} SR NT", "bond", 5, 0.008, _CORPORATE)
 MEDIUM = AssetType("SAMPLE {} SR NT", "bond", 10, 0.010, _CORPORATE)
-LONG = AssetType("SAMPLE {} SR DEB", "bond", 30, 0.009, _CORPORATE, held_at_most=26)
-CALLABLE = AssetType("SAMPLE {} CALLABLE DEB", "bond", 20, 0.012, _CORPORATE, held_at_most=10, callable_after=10)
-FLOATER = AssetType("SAMPLE CLO FLOATING RATE", "floater", 8, 0.017, _STRUCTURED, frequency=4, held_at_most=5)
+LONG = AssetType("SAMPLE {} SR DEB", "bond", 30, 0.009, _CORPORATE, years_held=(0, 26))
+SEASONED = AssetType("SAMPLE {} SR DEB", "bond", 30, 0.009, _CORPORATE, years_held=(17, 30))
+CALLABLE = AssetType("SAMPLE {} CALLABLE DEB", "bond", 20, 0.012, _CORPORATE, years_held=(0, 10), callable_after=10)
+FLOATER = AssetType("SAMPLE CLO FLOATING RATE", "floater", 8, 0.017, _STRUCTURED, frequency=4, years_held=(0, 5))
 ABS = AssetType("SAMPLE RECEIVABLES TRUST", "asset-backed", 7, 0.015, _STRUCTURED, frequency=12, legal_tail=23)
-RMBS = AssetType("SAMPLE RESIDENTIAL MBS", "mortgage-backed", 30, 0.012, {"1.A": 1}, frequency=12, held_at_most=8)
-MORTGAGE = AssetType("SAMPLE MORTGAGE LOAN", "mortgage", 20, 0.016, {"1.G": 3, "2.B": 2}, frequency=12, held_at_most=12)
+RMBS = AssetType("SAMPLE RESIDENTIAL MBS", "mortgage-backed", 30, 0.012, {"1.A": 1}, frequency=12, years_held=(0, 8))
+MORTGAGE = AssetType("SAMPLE MORTGAGE LOAN", "mortgage", 15, 0.016, _LOANS, frequency=12, years_held=(0, 12))
 
 PORTFOLIOS = {
-    "deferred": [
-        *[(MEDIUM, 26), (LONG, 18), (CALLABLE, 12), (MORTGAGE, 14), (RMBS, 8)],
-        *[(ABS, 9), (FLOATER, 6), (SHORT, 5), (TREASURY, 2)],
-    ],
-    "payout": [(LONG, 30), (CALLABLE, 18), (MEDIUM, 18), (SHORT, 16), (MORTGAGE, 12), (ABS, 3), (STRIP, 3)],
-    "general": [(MEDIUM, 34), (LONG, 26), (CALLABLE, 8), (MORTGAGE, 14), (ABS, 8), (FLOATER, 5), (TREASURY, 5)],
+    "deferred": {MEDIUM: 31, SHORT: 12, LONG: 4, CALLABLE: 6, MORTGAGE: 15, RMBS: 6, ABS: 13, FLOATER: 11, TREASURY: 2},
+    "payout": {SEASONED: 21, MEDIUM: 24, SHORT: 28, LONG: 3, CALLABLE: 10, MORTGAGE: 8, ABS: 4, STRIP: 2},
+    "general": {MEDIUM: 32, LONG: 28, CALLABLE: 8, MORTGAGE: 14, ABS: 8, FLOATER: 5, TREASURY: 5},
 }
 """Percent of each segment's book value by type. The first type is the one that every sample holds."""
 
@@ -81,7 +81,8 @@ def _price(asset: AssetType, coupon: Floats, rate: Floats, years: Floats, redemp
 
 def _holdings(rng: np.random.Generator, asset: AssetType, count: int, book_value: float) -> pd.DataFrame:
     """Holdings of one type that are carried at no less than `book_value` in all."""
-    held = (12 * min(asset.term - 0.25, asset.held_at_most) * spread_evenly(rng, count) ** 1.25).astype(np.int64)
+    least, most = np.minimum(asset.years_held, asset.term - 0.25)
+    held = (12 * (least + (most - least) * spread_evenly(rng, count) ** 1.25)).astype(np.int64)
     months_left = 12 * asset.term - held
     years_ago, years = (held + 0.5) / 12, (months_left - 0.5) / 12
     weights = np.array(list(asset.designations.values()))
@@ -154,8 +155,8 @@ def holdings_table(rng: np.random.Generator, count: int, book_values: dict[str, 
     parts = []
     counts = apportion(count, [book_values[segment] for segment in PORTFOLIOS], least=[1] * len(PORTFOLIOS))
     for (segment, mix), in_segment in zip(PORTFOLIOS.items(), counts, strict=True):
-        by_type = apportion(in_segment, [share for _, share in mix], least=[1] + [0] * (len(mix) - 1))
-        held = [(asset, share, rows) for (asset, share), rows in zip(mix, by_type, strict=True) if rows]
+        by_type = apportion(in_segment, list(mix.values()), least=[1] + [0] * (len(mix) - 1))
+        held = [(asset, share, rows) for (asset, share), rows in zip(mix.items(), by_type, strict=True) if rows]
         total = sum(share for _, share, _ in held)
         for asset, share, rows in held:
             parts.append(_holdings(rng, asset, rows, book_values[segment] * share / total).assign(segment=segment))

@@ -52,7 +52,7 @@ def _chance_of_death(age: Integers, female: NDArray[np.bool_], years_ahead: int,
 def annuity_factors(rows: Annuities) -> Floats:
     """The reserve for each 1 a year now paid, a policy year at a time, with deaths spread evenly over the year."""
     years_lived, paid_this_year = np.divmod(rows.months, 12)
-    elapsed = paid_this_year / 12 + (31 - rows.day) / 365
+    elapsed = paid_this_year / 12 + (30 - rows.day) / 360
     raises_so_far = np.maximum(rows.months - 1, 0) // 12
     discount = 1 / (1 + rows.valuation_rate)
     month = np.arange(1, 13)[:, None]

@@ -25,7 +25,7 @@ class Issues(NamedTuple):
 
     @property
     def years_ago(self) -> Floats:
-        return self.months / 12 + (31 - self.day) / 365
+        return self.months / 12 + (30 - self.day) / 360
 
 
 def _issues(rng: np.random.Generator, count: int, first_year: float, last_year: float, skew: float) -> Issues:
@@ -158,13 +158,13 @@ def _immediate(rng: np.random.Generator, count: int) -> pd.DataFrame:
         joint=form == "joint",
         joint_age=age + rng.integers(-5, 3, count),
         survivor_share=rng.choice([0.5, 0.75, 1.0], count),
-        valuation_rate=_valuation_rate(issues, 0.0125),
+        valuation_rate=_valuation_rate(issues, 0.015),
     )
     return _payouts(rng, issues, annuities, mean_reserve=135_000)
 
 
 def _settlements(rng: np.random.Generator, count: int) -> pd.DataFrame:
-    issues = _issues(rng, count, 12, 30, skew=0.9)
+    issues = _issues(rng, count, 12, 30, skew=0.8)
     age = _ages(rng, issues, 38, 12, youngest=5)
     for_life = rng.random(count) < 0.6
     annuities = Annuities(
@@ -211,8 +211,8 @@ BLOCKS = (
     Block("SPDA", "deferred", 0.52, _single_premium),
     Block("MYGA", "deferred", 0.22, _multi_year),
     Block("FPDA", "deferred", 0.10, _flexible_premium),
-    Block("SPIA", "payout", 0.1384, _immediate),
-    Block("Settlement", "payout", 0.02, _settlements),
+    Block("SPIA", "payout", 0.1184, _immediate),
+    Block("Settlement", "payout", 0.04, _settlements),
     Block("GIC", "payout", 0.0016, _gics),
 )
 
