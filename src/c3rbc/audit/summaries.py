@@ -1,9 +1,18 @@
-"""Groupings and percentiles of a run's tables, for display. Nothing here feeds the charge."""
+"""Groupings and percentiles of a run's tables, for display. Nothing here feeds the charge, or names a policy."""
+
+from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from c3rbc.models.scenarios.curves import Curves
+
+TOTAL = "Total"
+
 _LEVELS = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+_MATURITY_BANDS = {"1 year or less": 1, "Over 1 to 5 years": 5, "Over 5 to 10 years": 10, "Over 10 to 20 years": 20}
+_MOST_MESSAGES = 12
 
 
 def percentiles(paths: pd.DataFrame, value: str, *, by: str, weights: pd.Series | None = None) -> pd.DataFrame:
@@ -14,5 +23,114 @@ def percentiles(paths: pd.DataFrame, value: str, *, by: str, weights: pd.Series 
     """
     grid = paths.pivot(index="scenario", columns=by, values=value)
     chances = None if weights is None else weights.loc[grid.index].to_numpy(float)
-    levels = np.quantile(grid.to_numpy(float), list(_LEVELS.values()), axis=0, method="inverted_cdf", weights=chances)
+    # Twenty weights of 5% add up to 95% only within rounding.
+    reached = np.array(list(_LEVELS.values())) - 1e-12
+    levels = np.quantile(grid.to_numpy(float), reached, axis=0, method="inverted_cdf", weights=chances)
     return pd.DataFrame({"min": grid.min(), **dict(zip(_LEVELS, levels, strict=True)), "max": grid.max()})
+
+
+def year_end_rates(scenarios: pd.DataFrame, terms: Sequence[float], years: int) -> dict[float, pd.DataFrame]:
+    """For each term, its rate by scenario and year from 0, read off the curves as the projection reads it."""
+    curves = Curves.from_table(scenarios, compounding=1)
+    index = pd.MultiIndex.from_product([curves.ids, range(years + 1)], names=["scenario", "year"])
+    return {
+        term: pd.DataFrame({"rate": curves.rate(term, np.arange(years + 1)).ravel()}, index).reset_index()
+        for term in terms
+    }
+
+
+def with_total(frame: pd.DataFrame, caption: str, amounts: Sequence[str], **others: float | None) -> pd.DataFrame:
+    """The rows, followed by one that adds up `amounts`."""
+    total = {caption: TOTAL, **{name: frame[name].sum(min_count=1) for name in amounts}, **others}
+    return pd.DataFrame([*frame.to_dict("records"), total], columns=frame.columns)
+
+
+def totals(frame: pd.DataFrame, by: Sequence[str], amounts: Sequence[str]) -> pd.DataFrame:
+    """The number of `rows` and the sums of each group, and of all."""
+    groups = frame.assign(rows=1).groupby(list(by), dropna=False)[["rows", *amounts]].sum(min_count=1)
+    return with_total(groups.reset_index(), by[0], ["rows", *amounts])
+
+
+def assets_by(assets: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
+    """Holdings by group and in total. Fair value is blank unless every holding of the group gives one."""
+
+    def describe(group: object, rows: pd.DataFrame) -> dict[str, object]:
+        book, paying = rows["book_value"].sum(), rows.dropna(subset="coupon")
+        weight, whole = paying["book_value"].sum(), assets["book_value"].sum()
+        return {
+            "group": group,
+            "rows": len(rows),
+            "book_value": book,
+            "share": book / whole if whole else np.nan,
+            "fair_value": rows["fair_value"].sum(skipna=False),
+            "coupon": (paying["coupon"] * paying["book_value"]).sum() / weight if weight else np.nan,
+        }
+
+    return pd.DataFrame([describe(*group) for group in [*assets.groupby(groups, observed=True), (TOTAL, assets)]])
+
+
+def maturity_bands(assets: pd.DataFrame, valuation_date: date) -> pd.Series:
+    """Each holding's time to legal maturity, in the bands of Schedule D Part 1A."""
+    bands = pd.Series("No maturity", assets.index).mask(assets["maturity"].notna(), "Over 20 years")
+    for name, years in reversed(_MATURITY_BANDS.items()):
+        bands[assets["maturity"] <= pd.Timestamp(valuation_date) + pd.DateOffset(years=years)] = name
+    return bands.astype(pd.CategoricalDtype([*_MATURITY_BANDS, "Over 20 years", "No maturity"], ordered=True))
+
+
+def quality_classes(assets: pd.DataFrame) -> pd.Series:
+    """Each holding's NAIC class, with US government bonds apart."""
+    classes = ("NAIC " + assets["designation"].str[0]).fillna("No designation")
+    order = ["US government", *sorted(classes.unique())]
+    return classes.mask(assets["government"].eq(True), "US government").astype(pd.CategoricalDtype(order, ordered=True))
+
+
+def model_fit(policies: pd.DataFrame) -> pd.DataFrame:
+    """The extract's reserves against the model's, for each tested product and in total."""
+    tested = policies[policies["tested"].eq(True) & policies["model_reserve"].notna()]
+    fit = totals(tested, ["product"], ["count", "reserve", "model_reserve"])
+    return fit.assign(ratio=fit["reserve"] / fit["model_reserve"].replace(0, np.nan))
+
+
+def run_off(projection: pd.DataFrame) -> pd.DataFrame:
+    """The mean reserve over the scenarios, with a row for each year and a column for each segment."""
+    return projection.pivot_table(index="year", columns="segment", values="reserve", aggfunc="mean")
+
+
+def peak_borrowing(projection: pd.DataFrame) -> pd.DataFrame:
+    """The most that each segment owes at any step, with the scenario and year, and how many scenarios borrow."""
+    borrowing = projection[projection["peak_borrowing"] > 0]
+    peaks = borrowing.loc[borrowing.groupby("segment")["peak_borrowing"].idxmax()]
+    return peaks.assign(scenarios=peaks["segment"].map(borrowing.groupby("segment")["scenario"].nunique()))
+
+
+def weighted_scores(scores: pd.DataFrame) -> pd.DataFrame:
+    """Rows that have a `score` and a `weight`, each with their product."""
+    return scores.assign(weighted=scores["score"] * scores["weight"])
+
+
+def findings_by_check(findings: pd.DataFrame) -> pd.DataFrame:
+    """One row for each check, gravest and largest first, without the rows and values that could identify a policy."""
+
+    def sentence(file: str, column: str, message: str) -> str:
+        place = ", ".join(part for part in (file, column) if pd.notna(part))
+        return f"{place}: {message}" if place else message[:1].upper() + message[1:]
+
+    def describe(rows: pd.DataFrame) -> dict[str, object]:
+        messages = [sentence(*found) for found in rows[["file", "column", "message"]].drop_duplicates().to_numpy()]
+        if (hidden := len(messages) - _MOST_MESSAGES) > 1:
+            messages[_MOST_MESSAGES:] = [f"The table of findings holds {hidden:,} more messages."]
+        return {
+            "severity": rows["severity"].iloc[0],
+            "check": rows["check"].iloc[0],
+            "findings": len(rows),
+            "amount": rows["amount"].sum(min_count=1),
+            "message": "\n".join(messages),
+            "remedy": "\n".join(rows["remedy"].dropna().unique()[:_MOST_MESSAGES]),
+            "waiver": rows["waiver"].iloc[0],
+        }
+
+    groups = findings.groupby(["severity", "check", "waiver"], dropna=False)
+    columns = ["severity", "check", "findings", "amount", "message", "remedy", "waiver"]
+    table = pd.DataFrame([describe(rows) for _, rows in groups], columns=columns)
+    table = table.sort_values("amount", ascending=False, key=abs, kind="stable")
+    return table.sort_values("severity", key=lambda s: s.map({"error": 0, "warning": 1, "note": 2}), kind="stable")

@@ -1,5 +1,6 @@
 """The workbook, the PDF and the web page. They read a run's tables and compute nothing."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,9 +10,19 @@ if TYPE_CHECKING:
 
 def write_reports(run: "Run", folder: Path) -> None:
     """Write filing.xlsx, filing.pdf and report.html into a folder that exists."""
-    import typst
+    # Imported late, so that a command that writes no document does not wait for matplotlib.
+    from c3rbc.reports.chapters import chapters
+    from c3rbc.reports.filing import Filing
+    from c3rbc.reports.pages import pages
+    from c3rbc.reports.pdf import write_pdf
+    from c3rbc.reports.web import write_web_page
+    from c3rbc.reports.workbook import write_workbook
 
-    lines = run.tables["filing_lines"]
-    lines.to_excel(folder / "filing.xlsx", sheet_name="LR027", index=False, engine="xlsxwriter")
-    lines.to_html(folder / "report.html", index=False)
-    typst.compile(b"#raw(sys.inputs.lines)", output=folder / "filing.pdf", sys_inputs={"lines": lines.to_string()})
+    filing = Filing(run)
+    contents = chapters(filing)
+    printed = pages(filing, contents)
+    with ThreadPoolExecutor(1) as typesetter:
+        pdf = typesetter.submit(write_pdf, printed, folder / "filing.pdf")
+        write_workbook(filing, contents, folder / "filing.xlsx")
+        write_web_page(filing, printed, folder / "report.html")
+        pdf.result()

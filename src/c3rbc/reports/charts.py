@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from matplotlib import cycler, style
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -26,7 +26,7 @@ _STYLE: dict[str, Any] = {
     "font.size": 8,
     "text.color": INK,
     "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
-    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.prop_cycle": f"cycler(color={list(SERIES)})",
     "axes.titlesize": 9,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
@@ -94,7 +94,7 @@ def label(axes: Axes, title: str, *, x: str = "", y: str = "") -> None:
 def legend(axes: Axes, columns: int = 5) -> None:
     """One key under the whole figure, for what is drawn on these axes."""
     handles, names = axes.get_legend_handles_labels()
-    place = "outside lower center" if axes.figure.get_layout_engine() else "lower center"  # type: ignore[union-attr]
+    place = "outside lower center" if axes.figure.get_layout_engine() else "lower center"
     axes.figure.legend(handles, names, loc=place, ncols=columns)  # type: ignore[call-overload]
 
 

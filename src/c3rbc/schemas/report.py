@@ -16,6 +16,7 @@ Chapter = Literal[
     "assumptions",
     "scenarios",
     "results",
+    "capital",
     "statements",
     "sensitivities",
     "limits",

@@ -1,0 +1,201 @@
+"""What was read: the data and its reconciliation, the assets and the liabilities."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from c3rbc.audit import summaries
+from c3rbc.reports import charts
+from c3rbc.reports.chapters.charge import charged_assets
+from c3rbc.reports.document import Block, Column, Grid, Picture, Row, Text, grid
+from c3rbc.reports.filing import Filing
+from c3rbc.reports.formats import shortened
+
+_MOST_CHARTED_SEGMENTS = 8
+
+
+def data(filing: Filing) -> Iterator[Block]:
+    yield Text(
+        "The company supplied the data. c3rbc checked it for form and consistency and has not audited it. Every row "
+        "that was read is either accepted or set aside for a named reason."
+    )
+    rows = []
+    for (name, file), parts in filing.tables["reconciliation"].groupby(["input", "file"], sort=False):
+        rows.append(Row([f"{name}: {file}"], "heading"))
+        for outcome, reason, count, amount in parts[["outcome", "reason", "rows", "amount"]].itertuples(index=False):
+            rows.append(Row([outcome.capitalize() + ("" if pd.isna(reason) else f": {reason}"), count, amount]))
+    if rows:
+        columns = [Column("Outcome", stretch=1), Column("Rows", "count"), Column("Book value or reserve", "money")]
+        yield Grid("Reconciliation", columns, rows)
+    for severity, title in (("warning", "Warnings"), ("note", "Decisions made in reading and modelling")):
+        found = filing.findings[filing.findings["severity"] == severity]
+        if len(found):
+            note = "Findings are grouped by check. The run's table of findings gives the file and row of each."
+            yield grid(title, found, FINDING_COLUMNS, note=note)
+        elif severity == "warning":
+            yield Text("No check gave a warning.")
+    yield Grid(
+        "Files that were read",
+        [Column("File", stretch=1), Column("SHA-256", "code")],
+        [Row(entry) for entry in filing.run.inputs.items()],
+    )
+
+
+FINDING_COLUMNS = {
+    "check": Column("Check", stretch=1),
+    "message": Column("What was found", stretch=3.5),
+    "findings": Column("Findings", "count"),
+    "amount": Column("Amount affected", "money"),
+}
+
+
+def assets(filing: Filing) -> Iterator[Block]:
+    held, segments, holdings = (filing.tables[name] for name in ("assets", "segments", "holdings"))
+    if held.empty and segments.empty:
+        yield Text("No holdings were supplied, so no asset is modelled here and none is charged on the page.")
+        return
+    if len(segments):
+        yield Text(
+            "Each projected segment opens with assets equal to its reserves and any interest maintenance reserve "
+            "(IMR). Where it holds more, the same share of every holding is tested and the rest counts as untested."
+        )
+        yield grid(
+            "Opening position of the projected segments",
+            segments,
+            {
+                "segment": Column("Segment", stretch=1),
+                "reserve": Column("Reserve", "money"),
+                **({"imr": Column("IMR", "money")} if segments["imr"].any() else {}),
+                "book_value": Column("Book value", "money"),
+                "accrued_interest": Column("Accrued", "money"),
+                "slice": Column("Share tested", "rate"),
+                "top_up": Column("Added", "money"),
+            },
+            note="Added is what was put in to bring a segment's assets up to its reserve.",
+        )
+        yield grid(
+            "Yield, market value and duration on the opening curve",
+            segments,
+            {
+                "segment": Column("Segment", stretch=1),
+                "book_yield": Column("Book yield", "rate"),
+                "market_value": Column("Market value with accrued", "money"),
+                "asset_duration": Column("Effective duration", "years"),
+            },
+        )
+    if len(held):
+        yield _composition(filing, held)
+    if len(holdings) and holdings["treatment"].ne("as stated").any():
+        yield grid(
+            "How the holdings of projected segments are modelled",
+            summaries.totals(holdings, ["treatment"], ["book_value"]),
+            {
+                "treatment": Column("Treatment", stretch=1),
+                "rows": Column("Holdings", "count"),
+                "book_value": Column("Book value", "money"),
+            },
+            total=True,
+            note="A treatment is named after its check, which Data and reconciliation explains.",
+        )
+    yield from charged_assets(filing)
+
+
+def _composition(filing: Filing, held: pd.DataFrame) -> Grid:
+    columns = {
+        "group": Column("", stretch=1),
+        "rows": Column("Holdings", "count"),
+        "book_value": Column("Book value", "money"),
+        "share": Column("Share", "share"),
+        **({"fair_value": Column("Fair value", "money")} if held["fair_value"].notna().any() else {}),
+        "coupon": Column("Mean coupon", "rate"),
+    }
+    rows: list[Row] = []
+    for heading, groups in (
+        ("By segment", held["segment"].fillna("No segment")),
+        ("By kind", held["kind"].fillna("not stated").str.capitalize()),
+        ("By quality", summaries.quality_classes(held)),
+        ("By legal maturity", summaries.maturity_bands(held, filing.project.valuation_date)),
+    ):
+        *parts, total = grid("", summaries.assets_by(held, groups), columns, total=True).rows
+        rows += [Row([heading], "heading"), *parts]
+    note = "Coupons are weighted by book value."
+    if "fair_value" in columns and held["fair_value"].isna().any():
+        note += " Fair value is blank where some holdings give none."
+    return Grid("All holdings, before any slicing", list(columns.values()), [*rows, total], note)
+
+
+def liabilities(filing: Filing) -> Iterator[Block]:
+    reserves = filing.tables["filing_reserves"]
+    if reserves.empty:
+        yield Text("No reserves were supplied.")
+        return
+    columns = {
+        "product": Column("Product", stretch=1),
+        "segment": Column("Segment", stretch=1),
+        "category": Column("Category"),
+        "line": Column("Line", "code"),
+        "rows": Column("Rows", "count"),
+        "statement_value": Column("Net reserve, as filed", "money"),
+    }
+    synthetic = reserves["category"] == "synthetic-gic"
+    rows: list[Row] = []
+    for heading, part in (
+        ("Cash-flow tested", reserves[reserves["tested"] & ~synthetic]),
+        ("Charged by factor", reserves[~reserves["tested"] & ~synthetic]),
+        ("Synthetic GICs, whose amount is the charge itself", reserves[synthetic]),
+    ):
+        if len(part):
+            listed = summaries.with_total(part, "product", ["rows", "statement_value"])
+            rows += [Row([heading], "heading"), *grid("", listed, columns, total=True).rows]
+    note = "An in-force row takes its category from its terms, unless its product states one."
+    yield Grid("Reserves by product and category", list(columns.values()), rows, note)
+    yield from _net_reserves(reserves[~synthetic])
+    if filing.tables["policies"]["model_reserve"].notna().any():
+        yield grid(
+            "The extract's reserves against the model's",
+            summaries.model_fit(filing.tables["policies"]),
+            {
+                "product": Column("Product", stretch=1),
+                "count": Column("Policies", "count"),
+                "reserve": Column("Extract", "money"),
+                "model_reserve": Column("Model", "money"),
+                "ratio": Column("Ratio", "factor"),
+            },
+            total=True,
+            note="Each policy keeps its own ratio throughout, so the opening shows no gain or loss.",
+        )
+    if len(filing.tables["projection"]):
+        yield _run_off(summaries.run_off(filing.tables["projection"]))
+
+
+def _net_reserves(reserves: pd.DataFrame) -> Iterator[Grid]:
+    steps = {
+        "reserve": "Reserves on the valuation date, net of reinsurance",
+        "policy_loans": "Less policy loans",
+        "modco_assumed": "Plus modco assumed",
+        "modco_ceded": "Less modco ceded",
+        "net_reserve": "Net reserves on the valuation date",
+        "statement_value": "Net reserves as filed",
+    }
+    sums = summaries.totals(reserves, ["tested"], list(steps)).set_index("tested")
+    if sums["reserve"].ne(sums["statement_value"]).any():
+        parts = {True: "Tested", False: "Untested", summaries.TOTAL: summaries.TOTAL}
+        columns = [Column("", stretch=1), *(Column(parts[part], "money") for part in sums.index)]
+        rows = [Row([text, *sums[key]], "total" if text.startswith("Net") else "plain") for key, text in steps.items()]
+        yield Grid("From the extracts to the page", columns, rows)
+
+
+def _run_off(reserves: pd.DataFrame) -> Picture:
+    def draw(panels: list[Axes]) -> None:
+        (axes,) = panels
+        names = [shortened(name, 28) for name in reserves.columns]
+        layers = axes.stackplot(reserves.index, reserves.to_numpy().T, alpha=0.85, linewidth=0)
+        axes.margins(x=0)
+        charts.label(axes, "", x="Year")
+        charts.whole_axis(axes.xaxis)
+        charts.money_axis(axes.yaxis)
+        if len(names) <= _MOST_CHARTED_SEGMENTS:
+            axes.legend(layers[::-1], names[::-1], loc="upper right")
+
+    return Picture("Run-off of the projected reserves", draw, note="Mean over the scenarios, by segment, in dollars.")

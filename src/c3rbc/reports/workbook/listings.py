@@ -1,0 +1,75 @@
+"""The report's chapters as sheets of stored values."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from c3rbc.reports.document import Chapter, Grid, Text
+from c3rbc.reports.formats import Formats, is_number
+from c3rbc.reports.spreadsheet import HEADER_ROW, Book, Sheet
+
+_WIDEST_TEXT, _NARROWEST_SHEET = 52, 100
+
+
+def write_chapter(book: Book, name: str, chapter: Chapter) -> None:
+    widths = column_widths([block for block in chapter.blocks if isinstance(block, Grid)], book.formats) or [50]
+    if len(widths) == 1 or sum(widths) < _NARROWEST_SHEET - 10:
+        widths.append(max(_NARROWEST_SHEET - sum(widths), 10))
+    sheet = Sheet(book, name, chapter.title, widths, "Values as run. They do not follow changes on other sheets.")
+    row = HEADER_ROW
+    for block in chapter.blocks:
+        if isinstance(block, Grid):
+            row += 1
+            if block.title:
+                sheet.put(row, 0, block.title + ", in dollars" * block.dense, style="subtitle")
+                row += 1
+            row = write_grid(sheet, row, block)
+        elif isinstance(block, Text):
+            row = write_text(sheet, row + (row == HEADER_ROW or block.style != "item"), block)
+    dense = any(isinstance(block, Grid) and block.dense for block in chapter.blocks)
+    sheet.finish(frozen_rows=HEADER_ROW, frozen_columns=int(dense))
+
+
+def write_text(sheet: Sheet, row: int, block: Text) -> int:
+    """Returns the next free row, as `write_grid` does."""
+    if block.style == "heading":
+        sheet.put(row, 0, block.text, style="subtitle")
+    else:
+        lead = {"item": "\N{BULLET} ", "company": "In the company's words: "}.get(block.style, "")
+        sheet.paragraph(row, lead + block.text, "warning" if block.style == "warning" else "prose")
+    return row + 1
+
+
+def write_grid(sheet: Sheet, row: int, table: Grid) -> int:
+    if any(column.title for column in table.columns):
+        sheet.header(row, table.columns)
+        row += 1
+    for line in table.rows:
+        if line.style == "heading":
+            sheet.band(row, line.cells[0], "heading", len(table.columns))
+        else:
+            cells = table.cells(line)
+            for position, (column, (value, unit)) in enumerate(zip(table.columns, cells, strict=True)):
+                sheet.put(
+                    row, position, value, unit, line.style, wrap=not is_number(unit), right=is_number(column.unit)
+                )
+            sized = zip(cells, sheet.widths, strict=False)
+            sheet.fit(row, [(cell.value, width) for cell, width in sized if isinstance(cell.value, str)])
+        row += 1
+    if table.note:
+        sheet.paragraph(row, table.note, "note")
+        row += 1
+    return row
+
+
+def column_widths(tables: Sequence[Grid], formats: Formats) -> list[float]:
+    """Wide enough for every figure of these tables, which share a sheet. Long text wraps."""
+
+    def needed(table: Grid) -> list[float]:
+        rows = [table.cells(row) for row in table.rows if row.style != "heading"]
+        texts = [[formats.show(*row[position]) for row in rows] for position in range(len(table.columns))]
+        return [
+            max((len(line) for text in [*cells, *column.title.split()] for line in text.split("\n")), default=0)
+            for column, cells in zip(table.columns, texts, strict=True)
+        ]
+
+    return [min(max(*needs, 7) + 4, _WIDEST_TEXT) for needs in zip_longest(*map(needed, tables), fillvalue=0)]

@@ -1,0 +1,63 @@
+"""The filing page, with the formula of each line as the table `filing_lines` gives it."""
+
+import re
+
+import pandas as pd
+
+from c3rbc.reports.chapters.charge import PAGE_COLUMNS, page_note
+from c3rbc.reports.filing import Filing
+from c3rbc.reports.spreadsheet import FIRST_ROW, HEADER_ROW, Book, Formula, Sheet, Style
+
+
+def write_page(book: Book, filing: Filing, title: str) -> None:
+    """The cell of the total charge is named `total_charge`."""
+    lines = filing.tables["filing_lines"].sort_values("position")
+    lines["opens"] = lines["section"] != lines["section"].shift()
+    lines["row"] = FIRST_ROW + lines["opens"].cumsum() + range(len(lines))
+    rows = dict(zip(lines["line"], lines["row"], strict=True))
+
+    def live(formula: str, value: float) -> Formula:
+        amounts = re.sub(r"\[([\w.]+)\]", lambda line: f"E{rows[line[1]] + 1}", formula)
+        return Formula(re.sub(r"\{([\w.]+)\}", lambda line: f"C{rows[line[1]] + 1}", amounts).removeprefix("="), value)
+
+    sheet = Sheet(book, filing.summary.page, title, [8, 70, 20, 9, 20], page_note(filing))
+    sheet.header(HEADER_ROW, PAGE_COLUMNS)
+    for line in lines.to_dict("records"):
+        row, value, factor, amount = line["row"], line["statement_value"], line["factor"], line["amount"]
+        if line["opens"]:
+            sheet.band(row - 1, line["section"], "heading")
+        if pd.notna(line["value_formula"]):
+            value = live(line["value_formula"], value)
+        if pd.notna(factor):
+            amount = Formula(f"C{row + 1}*D{row + 1}", amount)
+            if pd.notna(line["formula"]):  # the statement value times a factor that is itself worked out
+                factor = live(line["formula"].removeprefix(f"{{{line['line']}}}*"), factor)
+        elif pd.notna(line["formula"]):
+            amount = live(line["formula"], amount)
+        style: Style = "total" if line["total"] else "plain"
+        sheet.put(row, 0, line["line"], style=style)
+        sheet.put(row, 1, line["caption"], style=style, wrap=True)
+        sheet.fit(row, [(line["caption"], sheet.widths[1] + 6)])
+        sheet.put(row, 2, value, "money", _style(value, style))
+        sheet.put(row, 3, factor, "factor", _style(factor, style))
+        if pd.notna(line["answer"]):
+            sheet.put(row, 4, line["answer"], "money", style)
+        else:
+            sheet.put(row, 4, amount, "money", _style(amount, style))
+    sheet.name_cell("total_charge", rows["36"] if filing.is_lr027 else lines["row"].iloc[-1], 4)
+    sheet.paragraph(sheet.last_row + 2, agreement(filing), "note")
+    sheet.finish()
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def _style(value: object, style: Style) -> Style:
+    return "input" if isinstance(value, float) and pd.notna(value) else style
+
+
+def agreement(filing: Filing) -> Formula:
+    """A sentence that changes as soon as an edit moves the charge, so that a what-if cannot pass for the run."""
+    figures = filing.summary
+    same = f"The tested and total charges are those of run {filing.run.fingerprint}."
+    changed = f"CHANGED: the charges no longer agree with run {filing.run.fingerprint}. This is not the filing."
+    test = f"ABS(total_charge-{figures.total_charge:.4f})+ABS(tested_charge-{figures.tested_charge:.4f})<0.005"
+    return Formula(f'IF({test},"{same}","{changed}")', same)
