@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from c3rbc.models.compiled import Floats
+from c3rbc.models.compiled import Floats, Integers
 from c3rbc.models.formulas import ABSENT, Formula, FormulaError, Library, Scope, parse
 from c3rbc.models.steps import years_from
 from c3rbc.schemas.findings import Finding, Severity
@@ -77,6 +77,11 @@ class Rows:
         values: Floats = self.frame[column].to_numpy(float, na_value=np.nan)
         return values if default is None else np.where(np.isnan(values), default, values)
 
+    def frequencies(self, column: str, default: ArrayLike) -> Integers:
+        """Payments a year. The reader has refused any other value, but its row is still here for the other checks."""
+        values = self.numbers(column)
+        return np.where(np.isin(values, (1, 2, 4, 12)), values, default).astype(np.int64)
+
     def times(self, column: str) -> Floats:
         """Dates as years from the valuation date."""
         return years_from(self.review.valuation_date, self.frame[column].to_numpy("datetime64[D]"))
@@ -96,6 +101,8 @@ class Rows:
     ) -> None:
         """A finding for each row that is hit."""
         places = np.flatnonzero(hit)
+        if not len(places):
+            return
         named = self.frame.iloc[places[:ROWS_NAMED]]
         for file, row, value, amount in zip(
             named["source_file"], named["source_row"], named[column], named[self.money], strict=True

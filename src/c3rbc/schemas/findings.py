@@ -29,8 +29,10 @@ class Finding:
     waiver: str | None = None
 
     def __str__(self) -> str:
-        column = self.column and (f'column "{self.column}"' if self.file else self.column)
-        place = ", ".join(part for part in (self.file, self.row and f"row {self.row}", column) if part)
+        tabular = self.file is not None and not self.file.lower().endswith((".yaml", ".yml"))
+        row = self.row and f"{'row' if tabular else 'line'} {self.row}"
+        column = self.column and (f'column "{self.column}"' if tabular else self.column)
+        place = ", ".join(part for part in (self.file, row, column) if part)
         return " ".join(part for part in (place and f"{place}:", self.message, self.remedy) if part)
 
 

@@ -33,6 +33,10 @@ class Opening:
     extract: pd.DataFrame
 
 
+def _by_owner(owner: Integers, values: Floats, owners: int) -> Floats:
+    return np.bincount(owner, values, owners).astype(float)
+
+
 def _schedule(rows: Rows, schedules: pd.DataFrame, column: str) -> tuple[Rows, Integers]:
     """The entries of `asset_schedules` that give this column, with the position of each one's holding."""
     owners = pd.DataFrame(
@@ -65,14 +69,15 @@ def _repayments(terms: Terms, schedules: pd.DataFrame) -> tuple[Integers, Floats
     message = "A sinking fund is projected only for bonds and floaters."
     listed.report("error", "sinking-fund", ~terms.of_kind("bond", "floater")[owner], "repayment", message)
     ahead = (time > 0) & (time < terms.maturity[owner] - INSTANT) & (share > 0)
-    rest = 1 - np.bincount(owner[ahead], share[ahead], len(terms.rows))
+    rest = 1 - _by_owner(owner[ahead], share[ahead], len(terms.rows))
     message = "Its sinking-fund payments after the valuation date add up to more than 100."
     terms.rows.report("error", "sinking-fund", rest < -1e-6, "id", message, "Give them per 100 of today's par.")
     last = np.flatnonzero((rest > 1e-9) & (terms.book > 0))
     ahead &= terms.book[owner] > 0
-    return tuple(
-        np.concatenate(pair)
-        for pair in ((owner[ahead], last), (time[ahead], terms.maturity[last]), (share[ahead], rest[last]))
+    return (
+        np.concatenate([owner[ahead], last]),
+        np.concatenate([time[ahead], terms.maturity[last]]),
+        np.concatenate([share[ahead], rest[last]]),
     )
 
 
@@ -99,17 +104,17 @@ def _records(
     )
 
     interest = holdings["par"] * holdings["coupon"] * years_accrued(holdings["maturity"], holdings["frequency"])
-    accrued = np.bincount(owner, interest, len(terms.rows))
+    accrued = _by_owner(owner, interest, len(terms.rows))
     force = book_forces(holdings, rules, terms.book + accrued)
     holdings["force"] = force[owner]
     # Scaling takes out the last bits of the solver's error, so that the records add up to the extract exactly.
     worth = np.where(terms.fixed_income[owner], scheduled_values(holdings, rules, holdings["force"]), 1)
-    holdings["book"] = worth / np.bincount(owner, worth, len(terms.rows))[owner] * (terms.book + accrued)[owner]
+    holdings["book"] = worth / _by_owner(owner, worth, len(terms.rows))[owner] * (terms.book + accrued)[owner]
     return holdings, force, accrued
 
 
 def _nominal(force: Floats, frequency: Integers) -> Floats:
-    return frequency * np.expm1(force / frequency)
+    return np.expm1(force / frequency) * frequency.astype(float)
 
 
 def _reconcile_yields(terms: Terms, holdings: Records, force: Floats, rules: Rules) -> None:
@@ -117,7 +122,7 @@ def _reconcile_yields(terms: Terms, holdings: Records, force: Floats, rules: Rul
     rows, implied, owner = terms.rows, _nominal(force, terms.frequency), holdings["owner"]
     stated = rows.numbers("book_yield")
     gap = np.where(terms.fixed_income & plausible(stated), implied - stated, 0)
-    callable_ = np.bincount(owner, holdings["last_call"] - holdings["first_call"], len(rows)) > 0
+    callable_ = _by_owner(owner, holdings["last_call"] - holdings["first_call"], len(rows)) > 0
     life_assumed = terms.treatment == "asset-backed-life"
     not_principal = terms.fixed_income & (terms.book > _MOST_OF_PAR * terms.par)
     # A yield over the last weeks of a bond's life says little.
@@ -141,7 +146,7 @@ def _reconcile_yields(terms: Terms, holdings: Records, force: Floats, rules: Rul
 
     stated_force = terms.frequency * np.log1p(np.where(scaled, stated, 0) / terms.frequency)
     interest = holdings["par"] * holdings["coupon"] * years_accrued(holdings["maturity"], holdings["frequency"])
-    clean = np.bincount(owner, scheduled_values(holdings, rules, stated_force[owner]) - interest, len(rows))
+    clean = _by_owner(owner, scheduled_values(holdings, rules, stated_force[owner]) - interest, len(rows))
     terms.par = terms.par * np.divide(terms.book, clean, out=np.ones(len(rows)), where=scaled & (clean > 0))
     terms.carry_at_book(unexplained, stated_rate(terms))
 
@@ -219,8 +224,8 @@ def fit_to_market(opening: Opening, segment: Segment, path: Path, review: Review
     holdings["spread"] = spread[owner]
 
     portfolio = Portfolio.opening(holdings, opening.rules)
-    value = np.bincount(owner, portfolio.value(market)[:, 0], len(rows))
-    lower, higher = (np.bincount(owner, portfolio.value(bumped)[:, 0], len(rows)) for bumped in path.bumped(0))
+    value = _by_owner(owner, portfolio.value(market)[:, 0], len(rows))
+    lower, higher = (_by_owner(owner, portfolio.value(bumped)[:, 0], len(rows)) for bumped in path.bumped(0))
     message = "The model's opening market value is over 2% from it, as when a callable bond is priced above its call."
     rows.report("warning", "fair-value-not-met", priced & (np.abs(value - fair) > 0.02 * fair), "fair_value", message)
     duration = np.divide(lower - higher, 2 * path.BUMP * value, out=np.zeros(len(rows)), where=value > 0)

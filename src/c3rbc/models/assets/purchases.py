@@ -79,7 +79,7 @@ def plan_purchases(
 def _at_par(purchase: Purchase, path: Path, floating_index: float) -> tuple[Floats, Floats, Floats]:
     """Coupon, yield and price per unit of par, by step and lane. An odd first period is bought with its interest."""
     frequency = purchase.frequency
-    elapsed = float(years_accrued(np.float64(purchase.term), frequency))
+    elapsed = float(years_accrued(np.array(purchase.term), frequency))
     if purchase.kind == "floater":
         coupon = np.maximum(path.rate(floating_index) + purchase.spread, 0)
         return coupon, frequency * np.log1p(coupon / frequency), 1 + coupon * elapsed

@@ -73,8 +73,8 @@ def plausible(yields: Floats) -> Mask:
 
 
 def read_terms(rows: Rows, segment: Segment, key: str, step_length: float) -> Terms:
-    kind = rows.frame["kind"].fillna("bond").map(KIND_NUMBERS).to_numpy(np.int64)
-    kind = np.where((kind == KIND_NUMBERS["bond"]) & ~rows.blank("margin"), KIND_NUMBERS["floater"], kind)
+    kind = rows.frame["kind"].map(KIND_NUMBERS).fillna(KIND_NUMBERS["bond"]).to_numpy().astype(np.int64)
+    kind[(kind == KIND_NUMBERS["bond"]) & ~rows.blank("margin")] = KIND_NUMBERS["floater"]
     book = rows.numbers("book_value", 0)
     terms = Terms(
         rows,
@@ -117,7 +117,7 @@ def _choose_frequencies(terms: Terms) -> None:
 
     others = (2, 4, 12, 1)
     guess = np.select([explains(usual), *map(explains, others)], [usual, *others], usual)
-    terms.frequency = np.maximum(rows.numbers("frequency", guess), 1).astype(np.int64)
+    terms.frequency = rows.frequencies("frequency", guess)
     message = (
         "It is blank, so it is taken from the accrued interest where that shows it, and is otherwise twice a year "
         "(monthly for mortgages, quarterly for floaters)."
@@ -203,11 +203,11 @@ def default_costs(terms: Terms, segment: Segment, pack: RulePack) -> Floats:
     rows = terms.rows
     at_risk = terms.fixed_income & ~(rows.numbers("government", 0) > 0)
     if segment.default_cost is not None:
-        return at_risk * segment.default_cost
+        return np.where(at_risk, segment.default_cost, 0.0)
     costs = pd.to_numeric(rows.frame["designation"].map(pack.default_costs.value)).to_numpy(float)
     unrated = pack.default_costs.value["unrated"]
     message = f"It has no NAIC designation, so its expected defaults are taken as {unrated:.2%} a year."
     rows.report(
         "warning", "designation-assumed", at_risk & np.isnan(costs), "designation", message, "Give the designation."
     )
-    return at_risk * np.where(np.isnan(costs), unrated, costs)
+    return np.where(at_risk, np.where(np.isnan(costs), unrated, costs), 0.0)

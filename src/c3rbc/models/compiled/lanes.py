@@ -14,7 +14,7 @@ from c3rbc.models.compiled.jit import inline
 from c3rbc.models.compiled.records import LANES, Lanes
 
 
-class LanesType(types.Type):  # type: ignore[misc]
+class LanesType(types.Type):
     """A float turns into lanes wherever the two meet."""
 
     def __init__(self) -> None:
@@ -27,7 +27,7 @@ class LanesType(types.Type):  # type: ignore[misc]
         return self if isinstance(other, types.Number) else None
 
 
-class MaskType(types.Type):  # type: ignore[misc]
+class MaskType(types.Type):
     """The outcome of a comparison in each lane."""
 
     def __init__(self) -> None:
@@ -94,12 +94,12 @@ def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
     return lesser(greater(x, low), high)
 
 
-class LanesRecord(types.Record):  # type: ignore[misc]
+class LanesRecord(types.Record):
     """A record of `lane_records` whose fields are lanes instead of small arrays."""
 
     def __init__(self, record: Any) -> None:
         self.record = record
-        fields = [(name, {"type": lanes, "offset": field.offset}) for name, field in record.fields.items()]
+        fields: Any = [(name, {"type": lanes, "offset": field.offset}) for name, field in record.fields.items()]
         super().__init__(fields, record.size, aligned=False)
 
     @property

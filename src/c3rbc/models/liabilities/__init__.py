@@ -2,17 +2,15 @@
 
 from typing import Any, Protocol
 
-from numpy.typing import ArrayLike
-
 from c3rbc.models.liabilities import deferred_annuity, gic, payout_annuity, traditional_life, universal_life
-from c3rbc.models.liabilities.block import Block, Policies
+from c3rbc.models.liabilities.block import Block, Categories, Policies
 from c3rbc.schemas import products
 
 
 class Kind(Protocol):
     """What the module of a product kind offers."""
 
-    def categories(self, product: Any, policies: Policies) -> ArrayLike:
+    def categories(self, product: Any, policies: Policies) -> Categories:
         """The LR027 category of each row."""
 
     def build(self, product: Any, policies: Policies) -> Block:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from c3rbc.models.compiled import Floats, Integers, Lanes, Record, Records, clip, inline, lane_records, records
 from c3rbc.models.formulas import Scope
@@ -25,6 +25,9 @@ POLICY_YEARS = 131
 """Length of every table by policy year. Later years take the last value."""
 
 NAMES = ("credited_rate", "guaranteed_rate", "surrender_charge", "bailout_rate", "policy_year", "age")
+
+Categories = str | NDArray[np.str_]
+"""The LR027 category of all rows, or of each."""
 
 
 class Upkeep(NamedTuple):
@@ -46,8 +49,8 @@ class Policies(Rows):
 
     @cached_property
     def duration(self) -> Floats:
-        """Years from issue to the valuation date."""
-        return np.maximum(-self.times("issue_date"), 0)
+        """Years from issue to the valuation date. A later issue, where that is waived, counts as made on that date."""
+        return np.clip(np.nan_to_num(-self.times("issue_date")), 0, POLICY_YEARS)
 
     @property
     def policy_year(self) -> Floats:
@@ -124,7 +127,7 @@ class Policies(Rows):
 
     def records(self, **fields: ArrayLike) -> Records:
         """The fields that every kind has, and a kind's own, which also replace any of those."""
-        common = {
+        common: dict[str, ArrayLike] = {
             "duration": self.duration,
             "issue_age": self.numbers("issue_age", 0),
             "count": self.retained("count", 1),
@@ -172,7 +175,8 @@ class Block(ABC):
 @inline
 def policy_year_at(policy: Record, time: float) -> int:
     """The policy year just lived: an anniversary belongs to the year that it ends."""
-    return max(math.ceil(policy.duration + time - INSTANT), 1)
+    year: int = math.ceil(policy.duration + time - INSTANT)
+    return max(year, 1)
 
 
 @inline

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import (
     Floats,
@@ -24,7 +23,17 @@ from c3rbc.models.compiled import (
     where,
 )
 from c3rbc.models.formulas import ABSENT, Seen, evaluate
-from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, in_year, policy_year_at, step_rate
+from c3rbc.models.liabilities.block import (
+    POLICY_YEARS,
+    Block,
+    Categories,
+    Policies,
+    Upkeep,
+    expense_rates,
+    in_year,
+    policy_year_at,
+    step_rate,
+)
 from c3rbc.models.liabilities.mortality import lives
 from c3rbc.models.liabilities.premiums import PremiumTerms, collect_premium, premium_terms, still_paying
 from c3rbc.models.review import RATE
@@ -232,7 +241,7 @@ def _bailout_rates(product: DeferredAnnuity, policies: Policies) -> Floats:
     return policies.numbers("bailout_rate", -1.0 if product.bailout_rate is None else product.bailout_rate)
 
 
-def categories(product: DeferredAnnuity, policies: Policies) -> ArrayLike:
+def categories(product: DeferredAnnuity, policies: Policies) -> Categories:
     charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
     charge = charges.take(policies.policy_year.astype(int) - 1, mode="clip")
     waived = policies.numbers("credited_rate") < _bailout_rates(product, policies)
@@ -269,7 +278,7 @@ def build(product: DeferredAnnuity, policies: Policies) -> Block:
     credited, guaranteed = policies.credited_rates()
     mortality = lives(policies, "mortality", product.mortality)
     charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
-    issue_age = policies.numbers("issue_age", 0)
+    issue_age = np.clip(policies.numbers("issue_age", 0), 0, POLICY_YEARS)
     rows = policies.records(
         account_value=policies.account_value(),
         credited_rate=credited,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import (
     LANES,
@@ -25,14 +24,14 @@ from c3rbc.models.compiled import (
     records,
 )
 from c3rbc.models.formulas import ABSENT, Seen, evaluate
-from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, policy_year_at, step_rate
+from c3rbc.models.liabilities.block import Block, Categories, Policies, Upkeep, expense_rates, policy_year_at, step_rate
 from c3rbc.models.review import RATE
 from c3rbc.models.steps import DAY, INSTANT, Market, Step, discount_force
 from c3rbc.schemas.products import Gic
 
 
 class Terms(NamedTuple):
-    """`payments` holds every row's dates in order: interest dates, scheduled amounts, and maturity (all that is left)."""
+    """`payments` holds each row's dates in order: interest, scheduled amounts, and all that is left at maturity."""
 
     crediting: int
     withdrawals: int
@@ -134,7 +133,7 @@ class Gics(Block):
         return np.asarray(total["value"])
 
 
-def categories(product: Gic, policies: Policies) -> ArrayLike:
+def categories(product: Gic, policies: Policies) -> Categories:
     """A contract that can be drawn at book value counts as an annuity without a surrender charge."""
     later = "not-withdrawable" if product.withdrawals in (None, 0) else "book-no-charge"
     return np.where(policies.times("maturity") <= 1 + INSTANT, "gic-within-year", later)

@@ -96,7 +96,7 @@ def _table(policies: Policies, source: str | BySex, sex: str, sex_column: str, a
     """The rows for one sex. It is empty where no life needs it, or where the reader has reported it as faulty."""
     name = source if isinstance(source, str) else source.male if sex == "M" else source.female
     tables = policies.tables["mortality"]
-    table = tables[(tables["source"] == name) & among.any()]
+    table = tables[(tables["source"] == name) & bool(among.any())]
     if isinstance(source, BySex) or table["sex"].notna().any():
         policies.need(sex_column, "mortality differs by sex", among)
     own = table[table["sex"].isna() | (table["sex"] == sex)]

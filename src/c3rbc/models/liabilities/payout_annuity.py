@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import (
     Floats,
@@ -24,7 +23,7 @@ from c3rbc.models.compiled import (
     lanes_of,
     records,
 )
-from c3rbc.models.liabilities.block import POLICY_YEARS, Block, Policies, Upkeep
+from c3rbc.models.liabilities.block import POLICY_YEARS, Block, Categories, Policies, Upkeep
 from c3rbc.models.liabilities.mortality import lives
 from c3rbc.models.review import Mask
 from c3rbc.models.steps import INSTANT, Market, Step, discount_force
@@ -32,6 +31,8 @@ from c3rbc.schemas.products import Mortality, PayoutAnnuity
 
 NOBODY = 0
 """The row of a hazard table for a life that never ends, which a stream names in place of a life that it lacks."""
+_NONE_LEFT = 25
+"""A summed force of mortality that about one life in a hundred billion survives."""
 _MONTHS = 12 * (POLICY_YEARS + 100)
 
 
@@ -43,7 +44,8 @@ class Basis(NamedTuple):
     second: Integers
 
     def years_to_live(self, cells: Integers) -> Floats:
-        return (self.hazard < 25).sum(axis=1)[cells].astype(float)
+        years: Floats = (self.hazard < _NONE_LEFT).sum(axis=1, dtype=float)[cells]
+        return years
 
 
 class Terms(NamedTuple):
@@ -143,7 +145,7 @@ class PayoutAnnuities(Block):
         return np.asarray(total["value"])
 
 
-def categories(product: PayoutAnnuity, policies: Policies) -> ArrayLike:
+def categories(product: PayoutAnnuity, policies: Policies) -> Categories:
     return "structured-settlement" if product.kind == "structured-settlement" else "not-withdrawable"
 
 
@@ -185,19 +187,24 @@ def _streams(product: PayoutAnnuity, policies: Policies) -> tuple[Records, Basis
         valuation = _basis(policies, "valuation_mortality", product.valuation_mortality, living, joint)
 
     # Payments are numbered from 0. Those before `made` are past, and those before `certain` need no life.
-    frequency = policies.numbers("payment_frequency", product.frequency).astype(np.int64)
+    frequency = policies.frequencies("payment_frequency", product.frequency)
     first = np.where(
         policies.blank("first_payment"), 1 / frequency - policies.duration, policies.times("first_payment")
     )
+    message = "It is before the date of issue, or over 100 years off."
+    policies.report(
+        "error", "first-payment", (first < -policies.duration - INSTANT) | (first > 100), "first_payment", message
+    )
+    first = np.clip(first, -policies.duration, 100)
     made = np.maximum(np.floor((INSTANT - first) * frequency) + 1, 0).astype(np.int64)
-    certain = np.round(policies.numbers("certain_years", 0) * frequency).astype(np.int64)
+    certain = np.round(np.clip(policies.numbers("certain_years", 0), 0, POLICY_YEARS) * frequency).astype(np.int64)
     increase, survivor = policies.numbers("increase", 0), policies.numbers("survivor_share", 1)
     first_amount = (
         policies.retained("payment", 0) / frequency / (1 + increase) ** (np.maximum(made - 1, 0) // frequency)
     )
     owners, count = np.arange(len(policies)), policies.retained("count", 1)
 
-    def stream(among: Mask, share: ArrayLike, heads: ArrayLike, on_first: bool, on_second: bool) -> Records:
+    def stream(among: Mask, share: Floats | float, heads: int, on_first: bool, on_second: bool) -> Records:
         lives_of = [
             (basis.first if on_first else NOBODY, basis.second if on_second else NOBODY)
             for basis in (expected, valuation)

@@ -65,7 +65,8 @@ def loan_terms(loans: PolicyLoans | None, policies: Policies) -> LoanTerms:
 
 def loan_share(rows: Records) -> Floats:
     """The share of each row's opening cash value that is on loan."""
-    return np.minimum(rows["loan"] / np.maximum(rows["cash_value"], 1e-9), 1)
+    share: Floats = rows["loan"] / np.maximum(rows["cash_value"], 1e-9)
+    return np.minimum(share, 1.0)
 
 
 @inline

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import Floats, Integers, Record, Records, greater, inline, kernel, lanes_of
 from c3rbc.models.formulas import Seen, evaluate
 from c3rbc.models.liabilities.block import (
     POLICY_YEARS,
     Block,
+    Categories,
     Policies,
     Upkeep,
     expense_rates,
@@ -108,7 +108,7 @@ class TraditionalLives(Block):
         _advance(self.policies, state, self.terms, step, ledger)
 
 
-def categories(product: TraditionalLife, policies: Policies) -> ArrayLike:
+def categories(product: TraditionalLife, policies: Policies) -> Categories:
     return "life"
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import (
     Floats,
@@ -20,7 +19,16 @@ from c3rbc.models.compiled import (
     where,
 )
 from c3rbc.models.formulas import Seen, evaluate
-from c3rbc.models.liabilities.block import Block, Policies, Upkeep, expense_rates, in_year, policy_year_at, step_rate
+from c3rbc.models.liabilities.block import (
+    Block,
+    Categories,
+    Policies,
+    Upkeep,
+    expense_rates,
+    in_year,
+    policy_year_at,
+    step_rate,
+)
 from c3rbc.models.liabilities.mortality import lives
 from c3rbc.models.liabilities.premiums import (
     LoanTerms,
@@ -137,7 +145,7 @@ class UniversalLives(Block):
         _advance(self.policies, state, self.terms, step, ledger)
 
 
-def categories(product: UniversalLife, policies: Policies) -> ArrayLike:
+def categories(product: UniversalLife, policies: Policies) -> Categories:
     return "life"
 
 

@@ -62,6 +62,9 @@ def _by_step(rows: pd.DataFrame, ends: Floats) -> Floats:
 def read_imported(frame: pd.DataFrame, projection: Projection, review: Review) -> Imported:
     """From the `cash_flows` rows of one side of one segment."""
     ends = np.arange(0, 12 * projection.years + 1, 12 // projection.steps_per_year, dtype=float)
+    flows = {_EVERY_SCENARIO: np.zeros((len(_FIELDS), len(ends)))}
+    if frame.empty:
+        return Imported(flows, frame, {})
     frame = frame.assign(scenario=frame["scenario"].fillna(_EVERY_SCENARIO)).sort_values(["id", "scenario", "month"])
     rows, paths, by_item = Rows(frame, "book_value", review), frame.groupby(["id", "scenario"]), frame.groupby("id")
     first, last = (paths.cumcount(ascending=up).to_numpy() == 0 for up in (True, False))
@@ -80,7 +83,6 @@ def read_imported(frame: pd.DataFrame, projection: Projection, review: Review) -
     for message, hit in faults.items():
         rows.report("error", "imported-cash-flows", hit, "month", message)
 
-    flows = {_EVERY_SCENARIO: np.zeros((len(_FIELDS), len(ends)))}
     for (_, scenario), path in paths:
         flows[str(scenario)] = flows.get(str(scenario), 0) + _by_step(path, ends)
     scenarios = {str(item): frozenset(own["scenario"]) for item, own in frame[~common].groupby("id")}

@@ -19,7 +19,9 @@ LONGEST_STAY = 15.0
 
 
 def _ratio(top: Floats, bottom: Floats, otherwise: float) -> Floats:
-    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
+    ratio = np.full(LANES, float(otherwise))
+    np.divide(top, bottom, out=ratio, where=bottom > 0)
+    return ratio
 
 
 def liability_duration(blocks: Sequence[Block], states: Sequence[Any], ledgers: Records, step: Step) -> Floats:

@@ -32,7 +32,7 @@ def _opening_assets(name: str, segment: Segment, held: float, needed: float, rev
     gap, key = needed - held, f"segments.{name}.top_up"
     if gap <= 1e-9 * needed:
         return needed / held, 0.0
-    short = f"The segment's assets with accrued interest, {held:,.0f}, are {gap / needed:.2%} short of its reserves, {needed:,.0f}"
+    short = f"Assets with accrued interest, {held:,.0f}, are {gap / needed:.2%} short of the reserves, {needed:,.0f}"
     if (not segment.top_up and gap > MOST_SHORT * needed) or (segment.top_up == "pro-rata" and held <= 0):
         remedy = "Check the holdings' `segment` (inputs.assets.defaults can set it), or set top_up to cash or reinvest."
         review.setting("assets-short", key, f"{short}.", remedy)
@@ -117,8 +117,9 @@ def _check_owners(project: Project, tables: Tables, products: list[ProductModel]
     flows.report("error", "imported-cash-flows", twice, "id", message, remedy)
 
 
+@np.errstate(all="ignore")
 def prepare(project: Project, pack: RulePack, tables: Tables) -> Prepared:
-    """Check all that needs no scenarios, and build the model."""
+    """Check all that needs no scenarios, and build the model. The tables may hold values that the reader refused."""
     review = Review(project.valuation_date)
     products, parts = build_products(project, pack, tables, review)
     _check_owners(project, tables, products, review)
@@ -157,11 +158,12 @@ def prepare(project: Project, pack: RulePack, tables: Tables) -> Prepared:
 def _opening_curve(curves: Curves, review: Review) -> Curves:
     opening = curves.at(0.0)
     if np.ptp(opening, axis=0).max() > 1e-9:
-        message = "The scenarios start from different curves. Fair values and floaters' coupons are read against their median."
+        message = "The scenarios start from different curves. Spreads and margins are fitted to their median."
         review.findings.append(Finding("warning", "opening-curves-differ", message, column="scenarios"))
     return replace(curves, ids=("opening",), months=np.zeros(1), rates=np.median(opening, axis=0, keepdims=True))
 
 
+@np.errstate(all="ignore")
 def calibrate(model: Model, curves: Curves) -> Prepared:
     """Fit spreads to fair values on the opening curve."""
     review = Review(model.valuation_date)

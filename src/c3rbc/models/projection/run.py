@@ -85,7 +85,7 @@ def project(model: Model, curves: Curves, threads: int | None = None) -> pd.Data
 def opening_asset_flows(model: Model, curves: Curves) -> tuple[Floats, Floats]:
     """The opening assets run off without sales or purchases: steps' ends, and cash by scenario and step.
 
-    The run goes past the horizon, on the last curve given. Equity is sold at its end, and imported assets at the horizon.
+    It goes past the horizon, on the last curve given. Equity is sold at its end, and imported assets at the horizon.
     """
     per_year = model.projection.steps_per_year
     terms = [term for segment in model.segments for term in segment.assets.table["term"].dropna()]

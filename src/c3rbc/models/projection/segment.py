@@ -1,7 +1,5 @@
 """One segment through one batch of scenarios, a step at a time, in the order that money moves."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +10,7 @@ from c3rbc.models.assets.purchases import Buyer, plan_purchases
 from c3rbc.models.compiled import LANES, Floats, Record, lane_records
 from c3rbc.models.projection import books
 from c3rbc.models.projection.matching import liability_duration, matching_shares
-from c3rbc.models.projection.model import Model, SegmentModel
+from c3rbc.models.projection.model import Model, ProductModel, SegmentModel
 from c3rbc.models.steps import SHORT_TERM, Path, Step, ledgers
 from c3rbc.schemas.findings import refusal
 
@@ -71,7 +69,7 @@ class SegmentRun:
         self._post_imported(step, ledger)
         self._settle(step, ledger, self.history[number - 1])
         self._strike_balances(number, step.last_day)
-        self._stop_on_fault(number, lambda row: "")
+        self._stop_on_fault(number)
         if last and self.model.projection.terminal == "market":
             self._restate_at_market(step, ledger)
         return step
@@ -82,9 +80,9 @@ class SegmentRun:
         income = self.earning - self.invested * self.settings.investment_expense
         income += (after["cash"] + after["book"] - before["book"]) * self.path.per_year
         book = self.invested + before["book"]
-        return np.divide(
-            income, book, out=self.one_year_rate[number - 1].copy(), where=book > 1e-9 * self.accounting.size
-        )
+        rate = self.one_year_rate[number - 1].copy()
+        np.divide(income, book, out=rate, where=book > 1e-9 * self.accounting.size)
+        return np.asarray(rate)
 
     def _live(self, step: Step) -> None:
         """Credit and decrement every product."""
@@ -92,7 +90,7 @@ class SegmentRun:
         parts[:] = 0
         for product, state, ledger in zip(self.segment.products, self.states, self.product_ledgers, strict=True):
             product.block.advance(state, step, ledger)
-            self._stop_on_fault(step.number, lambda row, ids=product.ids: f" for policy {ids[row]}")  # type: ignore[misc]
+            self._stop_on_fault(step.number, product)
         parts.sum(axis=0, out=self.history[step.number : step.number + 1].view(float))
 
     def _post_imported(self, step: Step, ledger: Record) -> None:
@@ -169,16 +167,17 @@ class SegmentRun:
         ledger["terminal_adjustment"] = ledger["market_assets"] - liabilities - ledger["surplus"]
         ledger["surplus"] += ledger["terminal_adjustment"]
 
-    def _stop_on_fault(self, number: int, whose: Callable[[int], str]) -> None:
+    def _stop_on_fault(self, number: int, product: ProductModel | None = None) -> None:
         if self.path.fault[0] < 0:
             return
         formula, row, lanes = (int(value) for value in self.path.fault)
         scenario = self.path.curves.ids[(lanes & -lanes).bit_length() - 1]
         year, within = divmod(number - 1, self.path.per_year)
         period = f"year {year + 1}" + (f", step {within + 1} of {self.path.per_year}" if self.path.per_year > 1 else "")
+        whose = f" for policy {product.ids[row]}" if product else ""
         raise refusal(
             "formula-not-finite",
-            f"The formula gives NaN or infinity{whose(row)} in scenario {scenario}, {period}.",
+            f"The formula gives NaN or infinity{whose} in scenario {scenario}, {period}.",
             "Look for a division by zero or a fractional power of a negative number, and guard it with max or if.",
             key=self.model.library.keys[formula],
         )

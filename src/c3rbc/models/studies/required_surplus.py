@@ -20,9 +20,9 @@ def _year_end_surplus(model: Model, batch: Curves, opening: Floats) -> Floats:
     return surplus
 
 
-def _least_surplus(model: Model, batch: Curves, unaided: Floats) -> Floats:
+def _least_surplus(model: Model, batch: Curves, unaided: Floats, discount: Floats) -> Floats:
     """Each year's surplus is nearly linear in the opening one: take the secant of the year that needs the most."""
-    trial, surplus, slope = np.zeros(len(unaided)), unaided, np.ones_like(unaided)
+    trial, surplus, slope = np.zeros(len(unaided)), unaided, 1 / discount
     low, high = trial, np.where(unaided.min(axis=1) >= -_PRECISION, 0, np.inf)
     for _ in range(_MOST_TRIALS):
         guess = trial + (-surplus / slope).max(axis=1)
@@ -53,6 +53,6 @@ def required_surplus(model: Model, curves: Curves) -> pd.DataFrame:
         books = {name: values.sum(axis=1)[:, 1:] / model.reserve for name, values in run_segments(model, batch).items()}
         discount = np.cumprod(1 / (1 + batch.rate(1, np.arange(model.projection.years)) * (1 - model.tax_rate)), axis=1)
         to_owners = (books["dividends"] * discount).sum(axis=1) + books["surplus"][:, -1] * discount[:, -1]
-        least = _least_surplus(model, batch, books["surplus"])
+        least = _least_surplus(model, batch, books["surplus"], discount)
         parts.append(pd.DataFrame({"scenario": batch.ids, "required_surplus": least, "cash_flow_surplus": to_owners}))
     return pd.concat(parts, ignore_index=True)
