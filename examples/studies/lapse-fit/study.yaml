@@ -3,7 +3,6 @@
 census: census.csv
 end: 2024-12-31
 treasury: treasury.csv
-units: percent
 market_rate: ust(5) - 0.5%
 surrender_charge: [7%, 6%, 5%, 4%, 3%, 2%, 1%, 0%]
 terms:

@@ -23,6 +23,9 @@ segments:
     reinvest:
       - {term: 7, spread: 0.6%, designation: 1.F}
 
+waivers:
+  no-call-terms: None of the bonds is callable.
+
 products:
   SPDA:
     kind: deferred-annuity

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from c3rbc.cli.terminal import JsonOption, SetOption, print_findings, print_json, print_table, say
+from c3rbc.cli.terminal import JsonOption, SetOption, print_json, print_table, say
+from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.studies import STUDIES
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def _study(
         print_json(
             {"study": result.name, "summary": result.summary, "tables": result.tables, "findings": result.findings}
         )
-    print_findings(finding for finding in result.findings if finding.severity == "warning" or finding.file is None)
+    _print_warnings(result.findings)
     if out:
         say(f"Wrote {out}", err=True)
 
@@ -46,6 +47,16 @@ def _print(result: "Study") -> None:
     for name, figure in result.summary.items():
         if figure == figure:
             say(f"{name}: {format(figure, result.formats.get(name, ''))}")
+
+
+def _print_warnings(findings: list[Finding]) -> None:
+    """The first of each kind."""
+    kinds: dict[str, list[Finding]] = {}
+    for finding in findings:
+        if finding.severity == "warning":
+            kinds.setdefault(finding.check, []).append(finding)
+    for check, (first, *others) in kinds.items():
+        say(f"Warning: {first} [{check}{f', and {len(others):,} more' if others else ''}]", err=True)
 
 
 for _name, _help in STUDIES.items():

@@ -83,8 +83,8 @@ def _strategies(study: Study, left: Axes, right: Axes) -> None:
 
 
 def _duration_rule(study: Study, left: Axes, right: Axes) -> None:
-    points = study.tables["durations"].query("basis == 'after tax'")
-    fits = study.tables["fits"].query("basis == 'after tax'").set_index("scenario")
+    points = study.tables["durations"].query("basis != 'before tax'")
+    fits = study.tables["fits"].query("basis != 'before tax'").set_index("scenario")
     for number, (name, rows) in enumerate(points.groupby("scenario", sort=False)):
         colour, shown = SERIES[number % len(SERIES)], _short(name) if number < len(SERIES) else None
         left.scatter(rows["gap"], rows["required_surplus"], s=14, color=colour, label=shown)
@@ -92,7 +92,7 @@ def _duration_rule(study: Study, left: Axes, right: Axes) -> None:
         gaps = rows.loc[rows["fitted"], "gap"].sort_values()
         left.plot(gaps, fits["intercept"].loc[str(name)] + fits["slope"].loc[str(name)] * gaps, color=colour, lw=0.8)
     right.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-    label(left, "Required surplus by duration gap", x="Asset less liability duration after tax, in years")
+    label(left, "Required surplus by duration gap", x=f"Asset less liability duration {points['basis'].iloc[0]}")
     label(right, "Required surplus against the rule", x="Rate change \N{MULTIPLICATION SIGN} gap, less C")
     for axis in (left.yaxis, right.xaxis, right.yaxis):
         percent_axis(axis)
@@ -111,13 +111,16 @@ def _combine_risks(study: Study, left: Axes, right: Axes) -> None:
     others = surface[[name for name in alone if name not in (across, up)]]
     plane = surface[(others == 0).all(axis=1)].pivot_table("surplus", up, across)
     levels = surplus[surplus["modelled"] > 0].drop_duplicates("modelled")
-    if len(levels):
-        lines = right.contour(plane.columns, plane.index, plane, levels=levels["modelled"], colors=NAVY, linewidths=1)
-        names = {
-            row["modelled"]: f"{row['modelled']:.1%} at {100 * row['confidence']:g}%" for _, row in levels.iterrows()
-        }
-        right.clabel(lines, fmt=names, fontsize=7)
-    right.plot(0, 0, "o", color=AMBER, markersize=4)
+    for number, (_, row) in enumerate(levels.iterrows()):
+        colour = SERIES[number % len(SERIES)]
+        right.contour(plane.columns, plane.index, plane, levels=[row["modelled"]], colors=colour, linewidths=1.2)
+        right.plot(
+            [], [], color=colour, label=f"{row['modelled']:.1%} surplus, {100 * row['confidence']:g}% confidence"
+        )
+    right.set_xlim(plane.columns[1], min(plane.columns[-1], 1.5 * plane.columns[-2]))
+    right.set_ylim(plane.index[1], min(plane.index[-1], 1.5 * plane.index[-2]))
+    right.plot(0, 0, "o", color=GREY, markersize=4, label="As expected")
+    legend(right)
     label(right, "Lines of constant surplus", x=f"{across.capitalize()}, above expected")
     right.set_ylabel(f"{up.capitalize()}, above expected")
     for axis in (left.xaxis, right.xaxis, right.yaxis):

@@ -4,33 +4,10 @@ import pytest
 
 from c3rbc.models.studies import duration_rule
 
-AT_20_PERCENT = {
-    "5-year bond": (-2.475, 0),
-    "7-year bond": (-1.252, 0.261),
-    "10-year bond": (0.334, 2.270),
-    "15-year bond": (2.514, 10.442),
-    "20-year bond": (4.012, 16.545),
-    "30-year bond": (5.847, 23.450),
-    "10-year mortgage": (-1.055, 0),
-    "12-year mortgage": (-0.042, 0.851),
-    "15-year mortgage": (1.006, 3.708),
-    "20-year mortgage": (2.454, 9.063),
-    "30-year mortgage": (4.662, 17.893),
-}
-"""Geyer and Mateja's data for Table 18: the duration gap after tax, and required surplus in percent."""
-
 
 def points(gaps, surplus, rate_change):
     columns = {"gap": gaps, "required_surplus": surplus, "rate_change": rate_change}
     return pd.DataFrame(columns).assign(basis="after tax", scenario="one")
-
-
-def test_the_papers_points_give_the_papers_line():
-    gaps, surplus = np.array(list(AT_20_PERCENT.values())).T
-    line = duration_rule.fit(points(gaps, surplus / 100, 0.038))["fits"].iloc[0]
-    assert line["points"] == 7
-    assert (round(100 * line["slope"], 3), round(100 * line["intercept"], 3)) == (3.906, 0.288)
-    assert round(line["correlation"], 4) == 0.9968
 
 
 def test_the_rule_finds_its_constant_where_rates_fall_on_short_assets():

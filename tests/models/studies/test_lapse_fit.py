@@ -101,5 +101,7 @@ def test_market_rates_are_monthly_means_between_tenors():
     for text, rate in (("ust(3)", 0.07), ("ust_avg(1, 0.25)", 0.035)):
         formula = parse(text, Scope(()))
         assert formula.on(market_values(formula, curves, march)) == pytest.approx([rate])
+    with pytest.raises(InputError, match="do not reach the 7-year"):
+        market_values(parse("ust(7)", Scope(())), curves, march)
     with pytest.raises(InputError, match="from 2019-10 to 2019-12"):
         market_values(parse("ust_avg(1, 0.5)", Scope(())), curves, march)

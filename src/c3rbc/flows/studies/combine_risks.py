@@ -1,5 +1,7 @@
 """The `combine-risks` study."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.studies.combine_risks import CombineRisks
 from c3rbc.schemas.studies.result import PERCENT, Study
 
-EXTRA_SHIFTS = 25
+EXTRA_SHIFTS = 23
 
 
 def run(request: Request) -> Study:
@@ -23,7 +25,7 @@ def run(request: Request) -> Study:
     points = combine_risks.combinations(axes)
     findings: list[Finding] = []
     if settings.project:
-        surplus, findings = _modelled(settings, axes, folder / settings.project, overrides)
+        surplus, findings = _modelled(settings, axes, folder / settings.project, overrides, request.threads)
         surface = combine_risks.interpolated(axes, surplus)
     else:
         surface = combine_risks.additive
@@ -50,7 +52,7 @@ def run(request: Request) -> Study:
 
 
 def _modelled(
-    settings: CombineRisks, axes: list[Floats], path: Path, overrides: dict[str, Any]
+    settings: CombineRisks, axes: list[Floats], path: Path, overrides: dict[str, Any], threads: int | None
 ) -> tuple[Floats, list[Finding]]:
     """The model's required surplus at each point of the grid. The shifts in rates run together, as scenarios."""
     from c3rbc.flows import stages
@@ -64,11 +66,14 @@ def _modelled(
     levels = dict(zip(settings.risks.given(), axes, strict=True))
     defaults, mortality, interest = (levels.get(risk, np.zeros(1)) for risk in ("defaults", "mortality", "interest"))
     paths = shifted(curves(checked.project, checked.tables), list(interest), checked.project.projection.years)
-    surplus = []
-    for extra_cost, excess in product(defaults, mortality):
+
+    def at_each_shift(extra_cost: float, excess: float) -> Floats:
         project, pack = with_defaults(with_mortality(checked.project, excess), checked.pack, extra_cost)
         model, opening = stages.build_model(project, pack, checked.tables)
         stages.accept(project, opening.findings)
         assert model is not None
-        surplus.append(required_surplus(model, paths)["required_surplus"].to_numpy())
+        return required_surplus(model, paths)["required_surplus"].to_numpy()
+
+    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        surplus = list(pool.map(lambda pair: at_each_shift(*pair), product(defaults, mortality)))
     return np.concatenate(surplus), checked.findings + left_out(checked)

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from c3rbc.data_contracts.reading import read_table
 from c3rbc.flows import stages
-from c3rbc.flows.studies.request import Request, open_study
+from c3rbc.flows.studies.request import Request, open_study, stop_at_errors
+from c3rbc.flows.studies.rows import broken, negative, outside
 from c3rbc.flows.studies.variants import left_out, load_variants, model_of, named, tax_rate
 from c3rbc.models import projection as engine
 from c3rbc.models.scenarios.curves import Curves, Floats
@@ -14,7 +16,7 @@ from c3rbc.models.studies.required_surplus import required_surplus
 from c3rbc.models.studies.stresses import shifted
 from c3rbc.schemas.findings import Finding, refusal
 from c3rbc.schemas.segments import Segment
-from c3rbc.schemas.studies.duration_rule import USUAL_SHIFTS, DurationRule
+from c3rbc.schemas.studies.duration_rule import POINTS, USUAL_SHIFTS, DurationRule
 from c3rbc.schemas.studies.result import PERCENT, Study
 
 MUCH_LEFT = 0.1
@@ -22,12 +24,25 @@ MUCH_LEFT = 0.1
 
 def run(request: Request) -> Study:
     settings, folder, overrides = open_study(DurationRule, request)
-    points, findings = [], {}
-    for name, checked in load_variants(folder / settings.project, overrides, settings.cases).items():
-        rows, found = _points(settings, checked, request.threads)
-        points += [basis.assign(case=name)[["case", *basis.columns]] for basis in rows]
-        findings[name] = checked.findings + left_out(checked) + found
-    tables = duration_rule.fit(pd.concat(points, ignore_index=True))
+    if settings.project:
+        cases = load_variants(folder / settings.project, overrides, settings.cases)
+        modelled = {name: _points(settings, checked, request.threads) for name, checked in cases.items()}
+        points = pd.concat({name: rows for name, (rows, _) in modelled.items()}, names=["case", None])
+        points = points.reset_index("case").reset_index(drop=True)
+        findings = named({name: found for name, (_, found) in modelled.items()})
+    else:
+        points, findings = read_table(POINTS, settings.points, folder)
+        findings += broken(
+            points,
+            [
+                outside(points, "rate_change", -0.5, 0.5),
+                outside(points, "gap", -100, 100),
+                negative(points, "required_surplus"),
+            ],
+        )
+        stop_at_errors(findings)
+        points = points.drop(columns=["source_file", "source_row"]).assign(basis="as given")
+    tables = duration_rule.fit(points)
     shown = {"durations": "Macaulay durations and required surplus"}
     if tables["fits"]["slope"].notna().any():
         shown["fits"] = "Required surplus = slope x gap + intercept, through the cases of each scenario"
@@ -36,7 +51,7 @@ def run(request: Request) -> Study:
         "duration-rule",
         {},
         tables,
-        named(findings),
+        findings,
         shown,
         formats=dict.fromkeys(("asset_duration", "liability_duration", "gap"), ".2f")
         | dict.fromkeys(("base_rate", "rate_change", "required_surplus", "rule_surplus"), PERCENT)
@@ -45,9 +60,7 @@ def run(request: Request) -> Study:
     )
 
 
-def _points(
-    settings: DurationRule, checked: stages.Checked, threads: int | None
-) -> tuple[list[pd.DataFrame], list[Finding]]:
+def _points(settings: DurationRule, checked: stages.Checked, threads: int | None) -> tuple[pd.DataFrame, list[Finding]]:
     """A row a scenario, before tax and after."""
     model, project = model_of(checked), checked.project
     paths = curves(project, checked.tables)
@@ -73,13 +86,15 @@ def _points(
         rows.append(pd.DataFrame(rates | durations | {"required_surplus": surplus}))
 
     discounted = liabilities.amounts[:, -1].max() / (1 + base_rate) ** project.projection.years
+    findings = checked.findings + left_out(checked)
     if discounted <= MUCH_LEFT * checked.tables["segments"]["reserve"].sum():
-        return rows, []
+        return pd.concat(rows), findings
     message = (
         f"The reserve left at the horizon is worth over {MUCH_LEFT:.0%} of the opening reserve. It counts as paid "
         "then, which shortens the liability duration."
     )
-    return rows, [Finding("warning", "short-horizon", message, "Lengthen the projection.", column="projection.years")]
+    findings.append(Finding("warning", "reserve-left", message, "Lengthen the projection.", column="projection.years"))
+    return pd.concat(rows), findings
 
 
 def _book_yield(checked: stages.Checked) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.data_contracts.reading import read_table
+from c3rbc.data_contracts.treasury import read_history
 from c3rbc.data_contracts.wording import listing, quoted
 from c3rbc.flows.studies.request import Request, open_study, stop_at_errors
 from c3rbc.flows.studies.rows import Rule, broken, outside
@@ -36,7 +37,7 @@ def run(request: Request) -> Study:
     formulas, findings = _formulas(settings)
     needs_age = any("age" in term.names for term in formulas.terms)
     rows, found = (_census if settings.census else _experience)(settings, folder, needs_age)
-    history, about_history = _history(settings, folder)
+    history, about_history = read_history(settings.treasury[0], folder, "treasury")
     findings += found + about_history
     stop_at_errors(findings)
 
@@ -79,7 +80,8 @@ def run(request: Request) -> Study:
         formats=dict.fromkeys(("actual", "expected", "exposure_years", "lapses"), MONEY)
         | dict.fromkeys(("actual_to_expected", "actual_rate", "expected_rate", "lowest_gap", "highest_gap"), PERCENT)
         | dict.fromkeys(("z", "log_likelihood", "aic", "likelihood_ratio", "misfit_chi_square"), ",.1f")
-        | dict.fromkeys(("p_value", "likelihood_ratio_p_value", "misfit_p_value"), ".4f"),
+        | dict.fromkeys(("p_value", "likelihood_ratio_p_value", "misfit_p_value"), ".4f")
+        | {"band": "g"},
     )
 
 
@@ -133,10 +135,6 @@ def _experience(settings: LapseFit, folder: Path, needs_age: bool) -> tuple[pd.D
         ("lapses", (rows["lapses"] < 0) | (rows["lapses"] > rows["policies"]), "be from 0 to the number of policies"),
     ]
     return rows, findings + broken(rows, rules)
-
-
-def _history(settings: LapseFit, folder: Path) -> tuple[pd.DataFrame, list[Finding]]:
-    raise NotImplementedError
 
 
 def _cells(

@@ -113,7 +113,7 @@ def _check_packs(settings: SolvencyFormula, packs: list[EecPack | CanadianPack])
 def _outside_the_margin(business: dict[str, Business]) -> list[Finding]:
     names = [name for name, line in business.items() if not isinstance(line, Reserved)]
     message = f"The EEC life margin has no factor for accident and sickness, so it leaves out {listing(names)}."
-    return [Finding("note", "not-covered", message)] if names else []
+    return [Finding("warning", "not-covered", message)] if names else []
 
 
 def business_of(project: Project, tables: Tables) -> tuple[dict[str, Business], list[Finding]]:

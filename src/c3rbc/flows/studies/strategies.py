@@ -50,7 +50,9 @@ def run(request: Request) -> Study:
         )
         by_scenario = {"scenario": paths.ids, "weight": weights, "factor": scores / reserve, "value_of_profits": values}
         scenarios.append(pd.DataFrame({"strategy": name} | by_scenario))
-        findings[name] = checked.findings + stages.accept(checked.project, filing.findings) + left_out(checked)
+        findings[name] = (
+            checked.findings + stages.accept(checked.project, filing.findings) + left_out(checked, "the profits")
+        )
 
     tables = {"factors": pd.DataFrame(factors), "profits": pd.DataFrame(profits)}
     formats: dict[str, Any] = dict.fromkeys(tables["profits"], MONEY) | dict.fromkeys(tables["factors"], PERCENT)

@@ -46,10 +46,10 @@ def model_of(checked: stages.Checked) -> Model:
     return checked.model
 
 
-def left_out(checked: stages.Checked) -> list[Finding]:
+def left_out(checked: stages.Checked, of: str = "this study") -> list[Finding]:
     if checked.tables["results"].empty:
         return []
-    message = "Segments with imported results cannot be projected again, so this study leaves them out."
+    message = f"Segments with imported results cannot be projected again, so they are left out of {of}."
     return [Finding("warning", "imported-results", message, column="inputs.results")]
 
 

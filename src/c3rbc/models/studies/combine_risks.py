@@ -47,12 +47,12 @@ def grid(study: CombineRisks, extra: int = 0) -> list[Floats]:
     `extra` points are spread evenly along the interest risk, where surplus bends most and a point is only a scenario.
     """
     rarest = (1 - max(study.confidence)) / MOST_SEVERE
-    chances = np.unique([rarest, 0.05, 0.5, 0.8, *study.confidence, 1 - rarest])
+    chances = np.unique([rarest, 0.05, 0.5, 0.8, *study.confidence, 1 - 6 * rarest, 1 - rarest])
     axes = []
     for name, risk in study.risks.given().items():
         nodes = quantile(risk, study.calibration, chances)
         if name == "interest":
-            reach = min(nodes[-1], 2 * nodes[-2])
+            reach = min(nodes[-1], 1.2 * nodes[-2])
             between = np.linspace(-reach, reach, extra)
             nodes = np.union1d(nodes, between[np.abs(between[:, None] - nodes).min(axis=1) > 1e-6])
         axes.append(nodes)

@@ -77,6 +77,9 @@ def market_values(formula: Formula, curves: pd.DataFrame, months: Months) -> dic
             message = f"The history lacks {len(missing):,} of the months that the study needs, from {first} to {last}."
             raise refusal("treasury-history", message, "Give a longer history, or shorten the study.", key="treasury")
         quoted = [curve.dropna() for _, curve in curves.loc[needed].iterrows()]
+        if not all(curve.index[0] - 1e-6 <= feed.term <= curve.index[-1] + 1e-6 for curve in quoted):
+            message = f"The history's tenors do not reach the {feed.term:g}-year rate in every month of the study."
+            raise refusal("treasury-history", message, "Give that series, or use a term that it has.", key="treasury")
         rates = pd.Series([np.interp(feed.term, curve.index, curve) for curve in quoted], index=needed)
         values[feed] = rates.rolling(window).mean().loc[months].to_numpy()
     return values

@@ -1,7 +1,7 @@
 """The file of the `lapse-fit` study."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -70,10 +70,8 @@ class LapseFit(Section):
     """First day of the study. Without it, each policy counts from issue."""
     end: date | None = None
     """Last day of the study, up to which the census knows every termination."""
-    treasury: str
+    treasury: Annotated[Input, Field(min_length=1, max_length=1)]
     """A history of Treasury rates, daily or monthly."""
-    units: Literal["percent", "decimal"] | None = None
-    """How the history's rates are written."""
     market_rate: Assumption
     """The rate that a policyholder could get elsewhere, as a formula of `ust` and `ust_avg`."""
     crediting: Assumption | None = None
