@@ -3,7 +3,7 @@
 from c3rbc.schemas.tables import audit, checks, extracts, filing, model, scenarios, sensitivities
 from c3rbc.schemas.tables.spec import Column, Table, Tables, to_frame
 
-TABLES = {
+TABLES: dict[str, Table] = {
     table.name: table
     for module in (extracts, checks, scenarios, model, filing, audit, sensitivities)
     for table in module.TABLES
