@@ -7,9 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import yaml
 
@@ -46,7 +47,18 @@ def stage_records(run_folder):
 def environment(**variables):
     """The tests' own environment, without any Prefect or Dask settings of whoever runs them."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DASK_"))}
-    return inherited | {"DO_NOT_TRACK": "1"} | {name: str(value) for name, value in variables.items()}
+    chosen = inherited | {"DO_NOT_TRACK": "1"} | variables
+    return {name: str(value) for name, value in chosen.items() if value is not None}
+
+
+def watched(log):
+    """Variables under which a process, and any that it starts, logs the hosts that it names and keeps to loopback."""
+    paths = [str(Path(__file__).parent / "watched"), os.environ.get("PYTHONPATH")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, paths)), "HOST_LOG": log}
+
+
+def hosts(log):
+    return pd.read_csv(log, names=["process", "event", "host"], keep_default_na=False)
 
 
 def command(*arguments, cwd=None, **variables):
@@ -64,17 +76,28 @@ def background(line, log, **variables):
     finally:
         if process.poll() is None:
             for member in [*psutil.Process(process.pid).children(recursive=True), process]:
-                if member is process or member.is_running():
+                with suppress(psutil.NoSuchProcess):
                     member.kill()
         process.wait()
 
 
-def until(condition, seconds=300):
+def until(condition, seconds=300, every=0.25):
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(every)
     return outcome
+
+
+def staged_batches(out):
+    return list(out.parent.glob(f".{out.name}.partial/*/project-*.index"))
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def free_port():

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,23 +22,10 @@ from c3rbc.flows.pipeline import open_filing, run_name
 from c3rbc.flows.prefect_flow import FLOW_NAME, refusals_published, run_stages, run_task
 from c3rbc.flows.progress import unwatched
 from c3rbc.flows.staging import staged
+from c3rbc.flows.valuation_date import default_valuation_date
 
 WEBHOOK_VARIABLE = "C3RBC_WEBHOOK"
 """The webhook's address is often a secret, so it reaches a run by the environment and is never stored in Prefect."""
-
-
-def last_quarter_end(day: date) -> date:
-    """The latest one before this day."""
-    return date(day.year, day.month - (day.month - 1) % 3, 1) - timedelta(days=1)
-
-
-def default_valuation_date(project: Path, overrides: dict[str, Any], scheduled: date) -> date:
-    """The date moves with the calendar only if the inputs' paths move with it, so old extracts are never redated."""
-    stated, _ = load_project(project, overrides)
-    other = date(stated.valuation_date.year - 1, stated.valuation_date.month % 12 + 1, 15)
-    moved, _ = load_project(project, overrides | {"valuation_date": other})
-    fixed = "valuation_date" in overrides or moved.inputs == stated.inputs
-    return stated.valuation_date if fixed else last_quarter_end(scheduled)
 
 
 def report_failure(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> None:

@@ -1,0 +1,43 @@
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.flows.projects import background, command, free_port, small_company, tables, until, watched
+
+
+@pytest.fixture(scope="session")
+def company(tmp_path_factory):
+    """A project whose projection lasts long enough to be interrupted, and the tables of its direct run."""
+    folder = tmp_path_factory.mktemp("company")
+    project = small_company(folder, policies=20_000, years=20)
+    done = command("run", project, "--out", folder / "direct", "--direct", "--threads", 1)
+    assert done.returncode == 0, done.stderr
+    return project, tables(folder / "direct")
+
+
+@pytest.fixture(scope="session")
+def prefect_api(tmp_path_factory):
+    """A client of a real `prefect server start` on loopback."""
+    home, port = tmp_path_factory.mktemp("prefect"), free_port()
+    line = [sys.executable, "-m", "prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui"]
+    settings = {
+        "PREFECT_HOME": home,
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": 2,
+    }
+    with (
+        background(line, Path(home) / "server.log", **settings, **watched(home / "hosts.csv")) as server,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as client,
+    ):
+
+        def answers():
+            assert server.poll() is None, (home / "server.log").read_text()
+            try:
+                return client.get("/health").is_success
+            except httpx.TransportError:
+                return False
+
+        until(answers)
+        yield client
