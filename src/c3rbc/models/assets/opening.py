@@ -114,7 +114,8 @@ def _records(
 
 
 def _nominal(force: Floats, frequency: Integers) -> Floats:
-    return np.expm1(force / frequency) * frequency.astype(float)
+    rate: Floats = np.expm1(force / frequency) * frequency
+    return rate
 
 
 def _reconcile_yields(terms: Terms, holdings: Records, force: Floats, rules: Rules) -> None:

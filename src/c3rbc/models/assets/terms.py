@@ -23,6 +23,7 @@ NEVER = 1000.0
 """The maturity of equity."""
 _OVERDUE = 0.25
 """Years for which a matured holding counts as about to be paid, and not as a perpetual."""
+_NEAR_PAR = 0.05
 _DAYS_OF_SLACK = 4
 
 
@@ -155,6 +156,7 @@ def _shorten_asset_backed(terms: Terms, segment: Segment, key: str) -> None:
 
 def _date_perpetuals(terms: Terms, segment: Segment, key: str) -> None:
     due = terms.fixed_income & (terms.maturity <= 0) & (terms.maturity >= -_OVERDUE)
+    due &= np.abs(terms.book - terms.par) <= _NEAR_PAR * terms.par
     terms.assume("matured", due, "maturity", "It has just matured, so its book value is taken as cash.")
     terms.kind = np.where(due, KIND_NUMBERS["cash"], terms.kind)
     terms.maturity = np.where(due, DAY, terms.maturity)

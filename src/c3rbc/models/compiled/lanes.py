@@ -42,6 +42,9 @@ lower_cast(types.Number, LanesType)(
         builder, context.cast(builder, number, source, types.float64)
     )
 )
+lower_cast(types.Boolean, MaskType)(
+    lambda context, builder, _, __, truth: builder.select(truth, vectors.MASK([1] * LANES), vectors.MASK([0] * LANES))
+)
 
 
 def _operator(function: Any, operands: tuple[Any, ...], result: Any, build: Callable[..., Any]) -> None:
