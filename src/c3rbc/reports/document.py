@@ -36,7 +36,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. A `dense` one has a column for each year, and pages show its money in thousands or millions."""
+    """A table. A `dense` one is a statement by year, whose money pages show in thousands or millions."""
 
     title: str
     columns: Sequence[Column]
@@ -52,10 +52,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. `company` is the company's own text, and `warning` is set apart."""
+    """A paragraph. `company` is the company's own text, which a `label` introduces, and `warning` is set apart."""
 
     text: str
-    style: Literal["plain", "heading", "item", "company", "warning"] = "plain"
+    style: Literal["plain", "heading", "item", "label", "company", "warning"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """The chapters as plain data, with every figure printed and every chart drawn, for the PDF and the web page."""
 
+import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from c3rbc.reports import charts
 from c3rbc.reports.document import Block, Chapter, Grid, Picture, Row, Signature, Text
@@ -21,7 +20,7 @@ _COLUMNS_UPRIGHT = 8
 def pages(filing: Filing, chapters: Sequence[Chapter]) -> dict[str, Any]:
     return {
         "company": filing.company,
-        "short_company": shortened(filing.company, 60),
+        "short_company": shortened(filing.company, 80),
         "title": filing.title,
         "as_of": filing.as_of,
         "rules": f"Rule pack {filing.pack.name}: {filing.pack.title}",
@@ -57,7 +56,7 @@ def _laid_out(filing: Filing, block: Block) -> Iterator[dict[str, Any]]:
         case Picture():
             yield {"kind": "picture", "title": block.title, "note": block.note, "svg": _svg(block)}
         case Grid():
-            yield from (_printed(filing, part) for part in (_by_decade(block) if block.dense else [block]))
+            yield from (_printed(filing, part) for part in (_by_decade(filing, block) if block.dense else [block]))
 
 
 def _printed(filing: Filing, grid: Grid) -> dict[str, Any]:
@@ -72,12 +71,12 @@ def _printed(filing: Filing, grid: Grid) -> dict[str, Any]:
     }
 
 
-def _by_decade(grid: Grid) -> Iterator[Grid]:
-    """A table with a column for each year, cut to the width of a page. An opening column joins the first part."""
-    size, unit = money_scale(max(abs(value) for row in grid.rows for value in row.cells[1:] if pd.notna(value)))
-    first = 1 + (grid.columns[1].title == "Opening")
+def _by_decade(filing: Filing, grid: Grid) -> Iterator[Grid]:
+    """A statement cut to the width of a page. Its opening column, unless blank, joins the first part."""
+    size, unit = money_scale(filing.tables["statements"]["amount"].abs().max())
+    first, opens = 2, not math.isnan(grid.rows[0].cells[1])
     for start in range(first, len(grid.columns), _YEARS_IN_A_TABLE):
-        span = slice(1 if start == first else start, start + _YEARS_IN_A_TABLE)
+        span = slice(start - (opens and start == first), start + _YEARS_IN_A_TABLE)
         yield replace(
             grid,
             title=f"{grid.title}, in {unit}" + ("" if start == first else " (continued)"),

@@ -36,7 +36,7 @@ _STYLES: dict[Style, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
     "subtitle": {"bold": True, "font_size": 11, "font_color": NAVY},
     "banner": {"bold": True, "font_color": "white", "bg_color": RED, "valign": "vcenter"},
-    "note": {"font_color": GREY, "font_size": 9},
+    "note": {"font_color": GREY, "font_size": 9, "valign": "vcenter"},
     "prose": {},
     "warning": {"font_color": RED, "bg_color": BLUSH},
 }
@@ -102,6 +102,7 @@ class Sheet:
         if book.banner:
             self.worksheet.set_row(2, 17)
             self.band(2, book.banner, "banner")
+        self.worksheet.set_row(3, 20)
         self.put(3, 0, note, style="note")
 
     def put(self, row: int, column: int, value: Any, unit: Unit = "text", style: Style = "plain", **look: bool) -> None:

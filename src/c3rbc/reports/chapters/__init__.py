@@ -1,12 +1,12 @@
 """The actuarial report, chapter by chapter. Each chapter is a function from the filing to its blocks."""
 
 from c3rbc.reports.chapters import assumptions, business, charge, closing, opening, results, scenarios
-from c3rbc.reports.document import Chapter, paragraphs
+from c3rbc.reports.document import Chapter, Text, paragraphs
 from c3rbc.reports.filing import Filing
 
 
 def chapters(filing: Filing) -> list[Chapter]:
-    """Every chapter, led by the company's text for it, and then the company's appendices."""
+    """Every chapter with the company's text for it, and then the company's appendices."""
     contents = (
         ("summary", "Summary", opening.summary),
         ("lr027", "Page LR027" if filing.is_lr027 else "The C-3 framework", charge.page),
@@ -25,11 +25,16 @@ def chapters(filing: Filing) -> list[Chapter]:
         ("certification", "Certification", closing.certification),
     )
     report = filing.project.report
-    own_text: dict[str, str] = {key: text for key, text in report.text.items()}  # noqa: C416
-    return [
-        *(Chapter(key, title, [*paragraphs(own_text.get(key, "")), *write(filing)]) for key, title, write in contents),
-        *(
-            Chapter(f"appendix-{number}", title, paragraphs(text))
-            for number, (title, text) in enumerate(report.appendices.items(), 1)
-        ),
-    ]
+    texts = {str(key): text for key, text in report.text.items()}
+    found = []
+    for key, title, write in contents:
+        ours, theirs = list(write(filing)), _in_their_words(texts.get(key, ""))
+        # The form fills a page, so remarks on it come after it.
+        found.append(Chapter(key, title, [*ours, *theirs] if key == "lr027" else [*theirs, *ours]))
+    for number, (title, text) in enumerate(report.appendices.items(), 1):
+        found.append(Chapter(f"appendix-{number}", title, _in_their_words(text)))
+    return found
+
+
+def _in_their_words(text: str) -> list[Text]:
+    return [Text("In the company's words", "label"), *paragraphs(text)] if text.strip() else []

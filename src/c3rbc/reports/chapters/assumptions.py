@@ -27,7 +27,7 @@ _IDLE = {
 
 # The entries of these lists and maps share a row, or one row for each source.
 _FOLDED = re.compile(
-    r"(.*?(?:^|\.)(?:reinvest\.\d+|generate\.(?:curve|universe\.\d+|moves)"
+    r"(.*?(?:^|\.)(?:reinvest\.\d+|\w*mortality\w*\.(?:table|improvement)|generate\.(?:curve|universe\.\d+|moves)"
     r"|\d+\.(?:columns|layout|defaults|control_totals|codes\.\w+)))\.(.+)",
     re.DOTALL,
 )
@@ -44,12 +44,13 @@ def assumptions(filing: Filing) -> Iterator[Block]:
         "move the charge like any other value, but nobody at the company chose them. Rates are yearly, and a list runs "
         "by policy year with its last value holding. A setting is explained where it first appears."
     )
-    table = filing.tables["assumptions"]
+    project, table = filing.project, filing.tables["assumptions"]
     general = table[table["section"].isin(_GENERAL) & table["setting"].ne("company.name")]
     idle = general["source"].eq(_DEFAULT) & general["setting"].str.startswith(_IDLE[filing.is_lr027])
+    if project.scenarios.generate and project.scenarios.generate.model != "academy":
+        idle |= general["setting"].eq("scenarios.generate.mean_reversion")
     explained: set[str] = set()
     yield _settings("Company, projection, charge and scenarios", general[~idle], "", explained)
-    project = filing.project
     segments = [*project.segments, *(product.segment for product in project.products.values())]
     for section, title, names in (("segments", "Segment", segments), ("products", "Product", list(project.products))):
         # Longest first, because a name may hold dots and begin with another name.
@@ -59,6 +60,9 @@ def assumptions(filing: Filing) -> Iterator[Block]:
             found[name], left = left[own], left[~own]
         for name in dict.fromkeys(names):
             yield _settings(f"{title} {name}", found[name], f"{section}.{name}.", explained)
+    if len(titles := filing.tables["mortality"][["source", "name"]].drop_duplicates()):
+        columns = {"source": Column("As named above", stretch=1), "name": Column("The table's own title", stretch=3)}
+        yield grid("Mortality and improvement tables", titles, columns)
     if project.capital is not None:
         yield _settings("Other components of capital", table[table["section"] == "capital"], "capital.", explained)
     inputs = table[(table["section"] == "inputs") & table["value"].notna()]
@@ -84,7 +88,9 @@ def _settings(title: str, table: pd.DataFrame, prefix: str, explained: set[str])
             if not pd.isna(value):
                 purchase = "reinvest" in folded[1]
                 about = "One kind of asset that spare cash buys, at par." if purchase else meaning
-                entries.setdefault((folded[1], source), ([], about))[0].append(f"{folded[2]} {value}")
+                entries.setdefault((folded[1], source), ([], about))[0].append(
+                    f"{folded[2]}\N{NO-BREAK SPACE}{_readable(value)}"
+                )
         elif not pd.isna(value) or "Without it" in meaning:
             entries[key, source] = ([_NOT_SET if pd.isna(value) else _readable(value)], meaning)
         else:
@@ -94,7 +100,7 @@ def _settings(title: str, table: pd.DataFrame, prefix: str, explained: set[str])
         cells = (key, ", ".join(values), source, "" if meaning in explained and values != [_NOT_SET] else meaning)
         rows.append(Row(cells, "marked" if source == _DEFAULT else "plain"))
         explained.add(meaning)
-    return Grid(title, _COLUMNS, rows, f"Not used: {', '.join(unset)}." if unset else "")
+    return Grid(title, _COLUMNS, rows, f"Not set in the project file: {', '.join(unset)}." if unset else "")
 
 
 def rule_grid(title: str, rules: pd.DataFrame) -> Grid:

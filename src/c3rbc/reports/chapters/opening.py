@@ -25,7 +25,7 @@ def summary(filing: Filing) -> Iterator[Block]:
         testing = (
             f"Reserves of {dollars(figures.tested_reserve)} were tested over {counted(figures.years, 'year')} in "
             f"{counted(figures.scenario_count, 'scenario')}, which gave a tested charge of "
-            f"{dollars(figures.tested_charge)}, or {filing.formats.show(figures.factor, 'fine rate')} of those reserves."
+            f"{dollars(figures.tested_charge)}, or {filing.formats.show(figures.factor, 'fine rate')} of them."
         )
         if figures.untested_reserve:
             testing += f" A further {dollars(figures.untested_reserve)} is charged by factor."
@@ -91,11 +91,11 @@ def _points(filing: Filing) -> Iterator[str]:
             f"{dollars(figures.charge_low)} to {dollars(figures.charge_high)}."
         )
     if figures.in_force_share is not None:
-        yield f"{filing.formats.show(figures.in_force_share, 'share')} of the projected reserves remain at the horizon."
+        yield f"At the horizon {filing.formats.show(figures.in_force_share, 'share')} of the projected reserves remain."
     if figures.refiling_required is False:
         yield f"{refiling(filing)} That does not call for refiling."
     if warned := list(filing.findings.query("severity == 'warning'")["check"].unique()):
-        yield f"{counted(len(warned), 'check')} gave warnings: {', '.join(warned)}. See Data and reconciliation."
+        yield f"These checks gave warnings: {', '.join(warned)}. See Data and reconciliation."
     if filing.project.waivers:
         yield f"The company waived {counted(len(filing.project.waivers), 'check')}. See Waivers."
     yield "Settings that the company did not give took c3rbc defaults. See Assumptions and their sources."
@@ -184,8 +184,7 @@ def weighting(filing: Filing) -> str:
         sentence += f", but at least {percent(figures.share_of_worst)} of the worst score"
     if figures.scenario_set == "random" and filing.pack.ranking:
         drawn = filing.pack.ranking.drawn_from.value
-        sentence += (
-            f". The prescribed weights were set for the worst of {drawn} random paths, so prescribed rank r is rank "
-            f"r \N{MULTIPLICATION SIGN} {figures.scenario_count} / {drawn} here, rounded up"
-        )
+        scaled = f"rank r is rank r \N{MULTIPLICATION SIGN} {figures.scenario_count} / {drawn} here, rounded up"
+        sentence += f". The prescribed ranks were set for {drawn} random paths, so "
+        sentence += "they apply unchanged" if figures.scenario_count == drawn else scaled
     return f"{sentence}."

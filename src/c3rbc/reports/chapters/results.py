@@ -15,7 +15,7 @@ from c3rbc.schemas.statements import STATEMENTS
 
 _FEWEST_FOR_A_FAN = 20
 _RANKS_LISTED = 20
-_RANKS_CHARTED = 100
+_RANKS_CHARTED = 50
 
 
 def draw_paths(axes: Axes, filing: Filing, paths: pd.DataFrame, value: str, bands: pd.DataFrame) -> None:
@@ -50,7 +50,7 @@ def _scores_picture(filing: Filing) -> Picture:
     """The deficits that set the charge are small beside the surplus of good scenarios, so they get their own chart."""
     scores = filing.scores
     last_weighted = scores.loc[scores["weight"] > 0, "rank"].max()
-    shown = scores[scores["rank"] <= max(_RANKS_CHARTED // 2, 2 * last_weighted)]
+    shown = scores[scores["rank"] <= max(_RANKS_CHARTED, 2 * last_weighted)]
 
     def draw(panels: list[Axes]) -> None:
         (axes,) = panels
@@ -115,7 +115,7 @@ def results(filing: Filing) -> Iterator[Block]:
             "segment": Column("Segment", stretch=1),
             "scenarios": Column("Scenarios that borrow", "count"),
             "peak_borrowing": Column("Most owed", "money"),
-            "scenario": Column("In scenario"),
+            "scenario": Column("In scenario", stretch=0.5),
             "year": Column("In year", "year"),
         }
         yield grid("Peak borrowing", peaks, columns)
@@ -145,19 +145,19 @@ def _ranked(filing: Filing) -> Grid:
 
 def _by_segment(filing: Filing) -> Grid:
     amounts = {
-        "standalone_charge": Column("Stand-alone charge", "money"),
-        "aggregation_credit": Column("Credit for aggregation", "money"),
-        "allocated_charge": Column("Allocated tested charge", "money"),
-        "total_charge": Column("Allocated total charge", "money"),
+        "standalone_charge": Column("Stand-alone charge", "money", 1),
+        "aggregation_credit": Column("Credit for aggregation", "money", 1),
+        "allocated_charge": Column("Allocated tested charge", "money", 1),
+        "total_charge": Column("Allocated total charge", "money", 1),
     }
     segments = filing.tables["segment_charges"].fillna({"segment": "No segment"})
     return grid(
         "The charge by segment",
         summaries.with_total(segments, "segment", list(amounts)),
-        {"segment": Column("Segment", stretch=1), **amounts},
+        {"segment": Column("Segment", stretch=2), **amounts},
         total=True,
         note="A segment is allocated its part of each weighted scenario's score. The part is negative where it is in "
-        "surplus while the whole is in deficit.",
+        "surplus while the whole is in deficit. Ranks are not additive, so a credit can be negative.",
     )
 
 
@@ -188,16 +188,18 @@ def statements(filing: Filing) -> Iterator[Block]:
         return
     yield Text(
         f"Scenario {filing.summary.worst_scenario}, for all projected segments together. Lines that are always zero "
-        f"are left out. The web page of this run shows any scenario and segment."
+        f"are left out. A figure in parentheses reduces the total that follows it. The web page of this run "
+        f"shows any scenario and segment."
     )
     together = table[table["segment"].isna()]
     for key, statement in STATEMENTS.items():
         own = together[(together["statement"] == key) & ((together["year"] > 0) | (key == "balance"))]
         amounts = own.pivot(index=["position", "line", "total"], columns="year", values="amount")
+        amounts = amounts.reindex(columns=range(amounts.columns.max() + 1))
         rows = [
             Row([line, *values], "total" if total else "plain")
             for (_, line, total), values in zip(amounts.index, amounts.to_numpy(), strict=True)
-            if total or abs(values).max() >= 0.005
+            if total or (abs(values) >= 0.005).any()
         ]
         years = [Column(f"Year {year}" if year else "Opening", "money") for year in amounts.columns]
         yield Grid(statement.title, [Column("", stretch=1), *years], rows, dense=True)

@@ -9,7 +9,7 @@
 #set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", number-type: "lining")
 #set par(leading: 0.6em, spacing: 0.95em)
 #set list(indent: 0.3em, body-indent: 0.6em, spacing: 0.7em, marker: text(fill: navy, "•"))
-#set heading(numbering: (..levels) => if levels.pos().len() == 1 { str(levels.at(0)) })
+#set heading(numbering: "1")
 
 #set page(
   paper: "us-letter",
@@ -41,13 +41,10 @@
   },
 )
 
-#show heading.where(level: 1): it => block(above: 2em, below: 0.9em, sticky: true, text(size: 16pt, fill: navy, {
+#show heading: it => block(above: 2em, below: 0.9em, sticky: true, text(size: 16pt, fill: navy, {
   box(width: 1.6em, counter(heading).display())
   it.body
 }))
-#show heading.where(level: 2): it => block(above: 1.4em, below: 0.7em, sticky: true, text(
-  size: 10.5pt, fill: navy, it.body,
-))
 
 // A long key or path may break after a separator, and a long word that has none may break anywhere.
 #let (long-word, separated) = (regex("[^\\s-]{17,}"), regex("([._\\\\])(\\D)"))
@@ -60,7 +57,8 @@
 
 #let callout(body) = block(width: 100%, fill: blush, stroke: (left: 2.5pt + red), inset: 8pt, breakable: false, body)
 #let note(words) = if words != "" { block(above: 5pt, text(size: 8.5pt, fill: grey, wrapping(words))) }
-#let subtitle(words) = if words != "" { heading(level: 2, outlined: false, wrapping(words)) }
+#let titled(words) = text(size: 10.5pt, weight: "bold", fill: navy, number-width: "proportional", wrapping(words))
+#let subtitle(words) = block(above: 1.4em, below: 0.7em, sticky: true, titled(words))
 
 #let cell(words, column) = {
   if column.number {
@@ -73,11 +71,14 @@
 
 #let listing(spec, tight: false) = {
   let (columns, rows) = spec
-  let first = if spec.header { 1 } else { 0 }
-  let style(y) = if y < first { "header" } else { rows.at(y - first).style }
+  // The title is a header row too, so that it is repeated when the table runs over a page.
+  let above = if spec.title != "" { ("title",) } + if spec.header { ("header",) } + ()
+  let first = above.len()
+  let styles = above + rows.map(row => row.style)
+  let style(y) = styles.at(y)
   let body = table(
     columns: columns.map(column => if spec.dense {
-      if column.number { 47pt } else { 145pt }
+      if not column.number { 145pt } else if columns.len() > 10 { 1fr } else { 48pt }
     } else if column.stretch > 0 { column.stretch * 1fr } else { auto }),
     align: (x, y) => (if columns.at(x).number { right } else { left }) + (if y < first { bottom } else { top }),
     inset: (x, y) => (
@@ -87,10 +88,15 @@
     ),
     fill: (x, y) => (header: navy, heading: pale, marked: cream, total: wash).at(style(y), default: none),
     stroke: (x, y) => (
-      top: if style(y) == "total" { 0.5pt + grey } else { 0.3pt + rule },
+      top: if style(y) == "total" { 0.5pt + grey } else if style(y) != "title" { 0.3pt + rule },
       bottom: if y == rows.len() + first - 1 { 0.5pt + grey },
     ),
-    ..if spec.header { (table.header(..columns.map(column => text(fill: white, weight: "bold", column.title))),) },
+    table.header(
+      ..if spec.title != "" {
+        (table.cell(colspan: columns.len(), align: left, inset: (x: 0pt, top: 0pt, bottom: 7pt), titled(spec.title)),)
+      },
+      ..if spec.header { columns.map(column => text(fill: white, weight: "bold", column.title)) },
+    ),
     ..rows.map(row => if row.style == "heading" {
       table.cell(colspan: columns.len(), align: left, text(fill: navy, weight: "bold", wrapping(row.cells.first())))
     } else {
@@ -98,9 +104,8 @@
       if row.style == "total" { cells.map(strong) } else { cells }
     }).flatten(),
   )
-  let short = rows.len() <= 24 and rows.map(row => row.cells.join().len()).sum(default: 0) < 1500
+  let short = rows.len() <= 18 and rows.map(row => row.cells.join().len()).sum(default: 0) < 1500
   block(breakable: not short, above: 1.4em, below: 1.2em, {
-    subtitle(spec.title)
     set text(size: if spec.dense or tight { 8.3pt } else { 8.8pt }, number-width: "tabular")
     set par(leading: 0.45em)
     set table.cell(breakable: false)
@@ -132,6 +137,8 @@
     list.item(wrapping(part.text))
   } else if part.kind == "warning" {
     callout(part.text)
+  } else if part.kind == "label" {
+    block(below: 7pt, sticky: true, text(size: 8pt, fill: grey, tracking: 0.08em, upper(part.text)))
   } else if part.kind == "company" {
     block(width: 100%, stroke: (left: 1.5pt + rule), inset: (left: 9pt, y: 2pt), wrapping(part.text))
   } else {
@@ -164,17 +171,14 @@
 
 #show outline.entry: set block(above: 0.95em)
 #block(above: 18pt, below: 10pt, text(size: 12pt, weight: "bold", fill: navy)[Contents])
-#outline(title: none, depth: 1)
+#outline(title: none)
 #v(1fr)
 #text(size: 8.5pt, fill: grey)[#report.rules. #report.no_approval]
 
 #for chapter in report.chapters {
   set page(flipped: true) if chapter.wide
-  if chapter.key in ("summary", "lr027", "scope", "certification", "appendix-1") { pagebreak(weak: true) }
-  heading(level: 1, chapter.title)
-  if chapter.blocks.any(part => part.kind == "company") {
-    block(below: 7pt, sticky: true, text(size: 8pt, fill: grey, tracking: 0.08em)[IN THE COMPANY'S WORDS])
-  }
+  if chapter.key in ("summary", "lr027", "certification", "appendix-1") { pagebreak(weak: true) }
+  heading(wrapping(chapter.title))
   for (place, part) in chapter.blocks.enumerate() {
     let next = chapter.blocks.at(place + 1, default: (kind: none))
     lay-out(part, chapter, leads: next.kind in ("grid", "picture"))

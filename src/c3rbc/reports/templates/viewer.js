@@ -2,7 +2,7 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
+const data = JSON.parse(byId("viewer-data").textContent);
 const FEWEST_FOR_A_FAN = 20;
 
 function element(tag, attributes, ...children) {

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from c3rbc.reports.document import Chapter, Grid, Text
 from c3rbc.reports.formats import Formats, is_number
-from c3rbc.reports.spreadsheet import HEADER_ROW, Book, Sheet
+from c3rbc.reports.spreadsheet import HEADER_ROW, Book, Sheet, Style
 
 _WIDEST_TEXT, _NARROWEST_SHEET = 52, 100
 
@@ -24,7 +24,7 @@ def write_chapter(book: Book, name: str, chapter: Chapter) -> None:
                 row += 1
             row = write_grid(sheet, row, block)
         elif isinstance(block, Text):
-            row = write_text(sheet, row + (row == HEADER_ROW or block.style != "item"), block)
+            row = write_text(sheet, row + (row == HEADER_ROW or block.style not in ("item", "company")), block)
     dense = any(isinstance(block, Grid) and block.dense for block in chapter.blocks)
     sheet.finish(frozen_rows=HEADER_ROW, frozen_columns=int(dense))
 
@@ -34,8 +34,8 @@ def write_text(sheet: Sheet, row: int, block: Text) -> int:
     if block.style == "heading":
         sheet.put(row, 0, block.text, style="subtitle")
     else:
-        lead = {"item": "\N{BULLET} ", "company": "In the company's words: "}.get(block.style, "")
-        sheet.paragraph(row, lead + block.text, "warning" if block.style == "warning" else "prose")
+        style: Style = "warning" if block.style == "warning" else "note" if block.style == "label" else "prose"
+        sheet.paragraph(row, "\N{BULLET} " * (block.style == "item") + block.text, style)
     return row + 1
 
 

@@ -9,7 +9,7 @@ from c3rbc.reports.filing import NO_APPROVAL, Filing
 from c3rbc.reports.palette import BLUE, GREY, NAVY, RED, RULE, SKY
 from c3rbc.reports.spreadsheet import FIRST_ROW, HEADER_ROW, Book, Formula, Sheet, Style
 from c3rbc.reports.workbook.listings import column_widths, write_grid, write_text
-from c3rbc.reports.workbook.page import agreement
+from c3rbc.reports.workbook.page import write_agreement
 
 _CHART_ROWS = 16
 _FAN = {"max": SKY, "p95": BLUE, "p50": NAVY, "p5": BLUE, "min": SKY, "worst": RED}
@@ -34,10 +34,7 @@ def write_overview(book: Book, filing: Filing) -> None:
             sheet.put(row, 0, caption, style=style)
             sheet.put(row, 1, value, unit, style)
             row += 1
-    sheet.paragraph(row, agreement(filing), "note")
-    alarm = book.workbook.add_format({"bold": True, "font_color": "white", "bg_color": RED})
-    changed = {"type": "text", "criteria": "begins with", "value": "CHANGED", "format": alarm}
-    sheet.worksheet.conditional_format(row, 0, row, 0, changed)
+    write_agreement(sheet, row, filing)
     row += 2
     for label in filing.labels:
         sheet.paragraph(row, f"{label.title}. {label.reason}", "warning")
@@ -72,7 +69,7 @@ def _ranked_chart(book: Book, filing: Filing) -> Any:
         }
     )
     chart.set_legend({"none": True})
-    return _styled(chart, book, "Scores by rank, worst first (live)", "Rank")
+    return _styled(chart, book, "Scores by rank, worst first (live)", "Rank", scores["score"].max())
 
 
 def _fan_chart(book: Book, filing: Filing) -> Any:
@@ -95,18 +92,20 @@ def _fan_chart(book: Book, filing: Filing) -> Any:
             }
         )
     chart.set_legend({"position": "right", "font": _FONT})
-    return _styled(chart, book, "Surplus at each year-end, by percentile (as run)", "Year")
+    largest = filing.surplus_bands.abs().to_numpy().max()
+    return _styled(chart, book, "Surplus at each year-end, by percentile (as run)", "Year", largest)
 
 
-def _styled(chart: Any, book: Book, title: str, x: str) -> Any:
+def _styled(chart: Any, book: Book, title: str, x: str, largest: float) -> Any:
+    millions = largest >= 2e7
     chart.set_title({"name": title, "name_font": {**_FONT, "size": 11, "color": NAVY, "bold": True}})
     axis = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
     chart.set_x_axis({**axis, "name": x, "label_position": "low", "line": {"color": GREY}})
     chart.set_y_axis(
         {
             **axis,
-            "name": "Dollars",
-            "num_format": book.formats.excel("money"),
+            "name": "Millions of dollars" if millions else "Dollars",
+            "num_format": "#,##0,,_);(#,##0,,)" if millions else book.formats.excel("money"),
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": RULE}},
         }

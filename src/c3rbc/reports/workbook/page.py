@@ -6,14 +6,15 @@ import pandas as pd
 
 from c3rbc.reports.chapters.charge import PAGE_COLUMNS, page_note
 from c3rbc.reports.filing import Filing
-from c3rbc.reports.spreadsheet import FIRST_ROW, HEADER_ROW, Book, Formula, Sheet, Style
+from c3rbc.reports.palette import RED
+from c3rbc.reports.spreadsheet import HEADER_ROW, Book, Formula, Sheet, Style
 
 
 def write_page(book: Book, filing: Filing, title: str) -> None:
     """The cell of the total charge is named `total_charge`."""
     lines = filing.tables["filing_lines"].sort_values("position")
     lines["opens"] = lines["section"] != lines["section"].shift()
-    lines["row"] = FIRST_ROW + lines["opens"].cumsum() + range(len(lines))
+    lines["row"] = HEADER_ROW + (1 + lines["opens"]).cumsum()
     rows = dict(zip(lines["line"], lines["row"], strict=True))
 
     def live(formula: str, value: float) -> Formula:
@@ -45,7 +46,7 @@ def write_page(book: Book, filing: Filing, title: str) -> None:
         else:
             sheet.put(row, 4, amount, "money", _style(amount, style))
     sheet.name_cell("total_charge", rows["36"] if filing.is_lr027 else lines["row"].iloc[-1], 4)
-    sheet.paragraph(sheet.last_row + 2, agreement(filing), "note")
+    write_agreement(sheet, sheet.last_row + 2, filing)
     sheet.finish()
     sheet.worksheet.fit_to_pages(1, 1)
 
@@ -54,10 +55,13 @@ def _style(value: object, style: Style) -> Style:
     return "input" if isinstance(value, float) and pd.notna(value) else style
 
 
-def agreement(filing: Filing) -> Formula:
+def write_agreement(sheet: Sheet, row: int, filing: Filing) -> None:
     """A sentence that changes as soon as an edit moves the charge, so that a what-if cannot pass for the run."""
     figures = filing.summary
     same = f"The tested and total charges are those of run {filing.run.fingerprint}."
     changed = f"CHANGED: the charges no longer agree with run {filing.run.fingerprint}. This is not the filing."
     test = f"ABS(total_charge-{figures.total_charge:.4f})+ABS(tested_charge-{figures.tested_charge:.4f})<0.005"
-    return Formula(f'IF({test},"{same}","{changed}")', same)
+    sheet.paragraph(row, Formula(f'IF({test},"{same}","{changed}")', same), "note")
+    alarm = sheet.book.workbook.add_format({"bold": True, "font_color": "white", "bg_color": RED})
+    rule = {"type": "text", "criteria": "begins with", "value": "CHANGED", "format": alarm}
+    sheet.worksheet.conditional_format(row, 0, row, 0, rule)
