@@ -93,7 +93,12 @@ def gather(chunks: Iterable[Sorted], wanted: set[int], log: Log) -> tuple[Body, 
     roles = joined("roles", np.int8).astype(np.int8)
     texts = {row: text for part in parts for row, text in part.texts.items()}
     body = Body(
-        log, joined("rows", np.int64).astype(np.int64), roles, texts, roles == Role.RECORD, np.zeros(size, bool)
+        log,
+        joined("rows", np.int64).astype(np.int64),
+        roles,
+        texts,
+        np.isin(roles, (Role.RECORD, Role.PERHAPS_TOTAL)),
+        np.zeros(size, bool),
     )
     long, short, cut = (joined(name, np.bool_).astype(np.bool_) for name in ("long", "short", "cut"))
     message = "The row has more cells than the header, so its values may be in the wrong columns."

@@ -1,5 +1,7 @@
 """Whole columns of text cells: trimming, blanks, and work that is done once for each distinct value."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -38,6 +40,26 @@ def trimmed(cells: pa.Array) -> pa.Array:
         cells = pc.replace_substring_regex(cells, r"^(\.[. ]+|…[…. ]*)|( *\.\.[. ]*| \.| *…[…. ]*)$", "")
         cells = pc.replace_substring_regex(cells, r"""^(?:="(.*)"|'([^']*))$""", r"\1\2")
     return cells
+
+
+def tidy_text(cells: pa.Array) -> pa.Array:
+    """Trimmed, and with one spelling for what looks the same: accents, and spaces copied from a web page."""
+    cells = trimmed(cells)
+    if pc.all(pc.string_is_ascii(cells)).as_py() is False:
+        cells = recoded(cells, lambda text: unicodedata.normalize("NFC", text).replace("\u00a0", " "))
+    return cells
+
+
+def scenario_ids(cells: pa.Array) -> pa.Array:
+    """A model that writes every number with decimals still means scenario 1 by 1.0 or 1E+00."""
+
+    def whole(text: str) -> str:
+        if re.fullmatch(r"\d{1,9}[.,]0+|\d([.,]\d+)?[Ee]\+0?\d", text):
+            number = float(text.replace(",", "."))
+            return str(int(number)) if number.is_integer() else text
+        return text
+
+    return recoded(cells, whole)
 
 
 def fillers(cells: pa.Array) -> Mask:

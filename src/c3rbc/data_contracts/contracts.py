@@ -23,7 +23,7 @@ Headers = Mapping[tuple[str, str], tuple[str, str]]
 """By file and column of ours, the file's header and how the column was read."""
 
 _NOT_NEGATIVE = (0, None)
-_RATE, _SPREAD, _AGE, _PRICE = (0, 0.5), (-0.5, 0.5), (0, 120), (50, 200)
+_RATE, _SPREAD, _AGE, _PRICE = (0, 0.5), (-0.2, 0.3), (0, 120), (50, 200)
 RANGES: dict[str, dict[str, tuple[float, float | None]]] = {
     "assets": dict.fromkeys(("par", "book_value", "fair_value"), _NOT_NEGATIVE)
     | {"coupon": _RATE, "call_price": _PRICE, "average_life": (0, 100), "margin": _SPREAD, "spread": _SPREAD},

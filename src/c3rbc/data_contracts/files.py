@@ -5,6 +5,8 @@ import gzip
 import hashlib
 import io
 import os
+import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,6 +22,7 @@ from c3rbc.schemas.findings import InputError
 
 BLOCK_BYTES = 4 * limits.MB
 
+_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -30,7 +33,9 @@ _MARKS = {
 
 def locate(name: str, folder: Path) -> Path:
     """A path as a project names it. Backslashes work everywhere, so that a project made on Windows travels."""
-    return folder / name.replace("\\", "/")
+    path = folder / name.replace("\\", "/")
+    decomposed = folder / unicodedata.normalize("NFD", name.replace("\\", "/"))  # As a Mac may have stored accents.
+    return decomposed if decomposed != path and not path.exists() and decomposed.exists() else path
 
 
 def size_text(size: int) -> str:
@@ -150,29 +155,26 @@ def _transcoded(blocks: Iterator[bytes], encoding: str, log: Log) -> Iterator[by
 
 
 def _as_utf8(lines: bytes, log: Log) -> bytes:
-    if b"\0" in lines:
-        remedy = "Give CSV or other delimited text, xlsx or Parquet."
-        raise log.refusal("unreadable-file", "The file is not text, a workbook or Parquet.", remedy)
+    if b"\0" in lines:  # Old systems pad text with zero bytes; only binary files hold the other control codes too.
+        if re.search(rb"[\x01-\x08\x0e-\x19]", lines):
+            remedy = "Give CSV or other delimited text, xlsx or Parquet."
+            raise log.refusal("unreadable-file", "The file is not text, a workbook or Parquet.", remedy)
+        lines = lines.replace(b"\0", b" ")
     if lines.isascii():
         return lines
-    try:
-        return lines.decode().replace("\ufeff", "").encode()
-    except UnicodeDecodeError:
-        remedy = f"If accented letters look wrong, set {log.key}.encoding."
-        if not any(finding.check == "encoding" for finding in log.findings):
-            log.add("note", "encoding", "The file is not UTF-8, so it is read as Windows-1252.", remedy)
-
-    def line_as_utf8(line: bytes) -> bytes:  # Files joined from two systems hold both encodings.
-        try:
-            return line.decode("utf-8-sig").encode()
-        except UnicodeDecodeError:
-            return line.decode("cp1252").encode()
-
-    try:
-        return b"\n".join(map(line_as_utf8, lines.split(b"\n")))
-    except UnicodeDecodeError:
+    # Byte by byte, since a file joined from two systems holds both encodings.
+    text, strays = _NOT_UTF8.subn(_as_windows_1252, lines.decode(errors="surrogateescape"))
+    if strays and _NOT_UTF8.search(text):
         message = "The file is not UTF-8, UTF-16 or Windows-1252 text."
-        raise log.refusal("unreadable-file", message, f"Save it as UTF-8, or set {log.key}.encoding.") from None
+        raise log.refusal("unreadable-file", message, f"Save it as UTF-8, or set {log.key}.encoding.")
+    if strays and not any(finding.check == "encoding" for finding in log.findings):
+        remedy = f"If accented letters look wrong, set {log.key}.encoding."
+        log.add("note", "encoding", "The file is not UTF-8, so it is read as Windows-1252.", remedy)
+    return text.replace("\ufeff", "").encode()
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "surrogateescape")
 
 
 def _end_of_last_row(data: bytes) -> int:

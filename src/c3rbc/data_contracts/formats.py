@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -55,9 +56,7 @@ def grids(file: InputFile, source: Source) -> list[Grid]:
     if parts == [""]:
         raise file.log.refusal("bad-setting", "The file has no sheets.", f"Remove {file.log.key}.sheet.")
     wanted = source.sheet.strip().casefold()
-    if chosen := [
-        grid for grid in found if wanted in (grid.part.strip().casefold(), grid.part.casefold().split("/")[-1])
-    ]:
+    if chosen := [grid for grid in found if f"/{wanted}/" in f"/{grid.part.strip().casefold()}/"]:
         return chosen
     remedy = f"Correct {file.log.key}.sheet. {suggestion(source.sheet, parts)}"
     raise file.log.refusal("missing-sheet", f"There is no sheet {quoted(source.sheet)}.", remedy)
@@ -87,7 +86,7 @@ def _packed_grids(data: io.BytesIO, file: InputFile, source: Source, part: str) 
     archive = zipfile.ZipFile(data)
     members = file.members(archive)
     if is_workbook(archive):
-        return workbook_grids(data, file, log)
+        return [replace(grid, part=f"{part}/{grid.part}") if part else grid for grid in workbook_grids(data, file, log)]
     named = [entry for entry in members if source.sheet in (entry.filename, entry.filename.split("/")[-1])]
     members = named or members
     if part or not 0 < len(members) <= _MOST_MEMBERS:

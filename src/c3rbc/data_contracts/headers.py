@@ -17,6 +17,7 @@ _UNITS = re.compile(
     r"[(\[]\s*(in\s+)?(%|\$|usd|us\$|pct|percent|dollars|decimal|\d{1,2}|[ymd/.-]{6,}|y/n|m/f|\$?\s*0{3}'?s?|thousands|millions)\s*[)\]]",
     re.I,
 )
+_OTHER_MEANING = re.compile(r"(?i)\b(rate used|to obtain|prior|previous|change in|gaap|tax|ceded)\b")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _SHORT_FORMS = {
     "acct": "account", "accum": "accumulation", "acq": "acquisition", "adj": "adjusted", "amt": "amount",
@@ -65,7 +66,7 @@ def _stacked(rows: list[list[str]], recognise: Recognise) -> tuple[list[str], in
         whole = " ".join(words)
         group = column[0] or group  # A merged cell is stored in its first column only.
         tails = [" ".join(words[start:]) for start in range(len(words))]
-        choices = [whole, f"{group} {whole}", *tails] if words else []
+        choices = [whole] if _OTHER_MEANING.search(whole) else [whole, f"{group} {whole}", *tails] if words else []
         label = next((choice for choice in choices if recognise(choice)), whole)
         joined += bool(words) and bool(recognise(label)) and label != words[-1]
         labels.append(label)
@@ -90,7 +91,8 @@ def find_header(grid: Grid, recognise: Recognise) -> Header:
                 break
             labels, joined = (row, 0) if depth == 1 else _stacked(stack, recognise)
             found = names(labels)
-            score = len(found), joined, 0 if found or depth > 1 else sum(map(bool, labels))
+            rivals = sum(bool(label and recognise(label)) for label in labels) - len(found)
+            score = len(found), joined, -rivals if found or depth > 1 else sum(map(bool, labels))
             if score > best_score:
                 best = Header([" ".join(label.split()) for label in labels], found, last + 1, grid.head[: last + 1])
                 best_score = score

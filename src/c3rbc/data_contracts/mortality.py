@@ -1,7 +1,7 @@
 """Mortality and improvement tables: the Society of Actuaries' XTbML and CSV, and flat tables."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
@@ -63,15 +63,15 @@ def is_published(name: str) -> bool:
 
 def read_mortality(name: str, folder: Path, log: Log) -> tuple[pd.DataFrame, str]:
     """The rates of `soa:NUMBER` or of a file, and the file's SHA-256. Raises InputError."""
-    with open_file(
-        _published(name, log) if is_published(name) else locate(name, folder), log, limits.TABLE_FILE_BYTES
-    ) as file:
-        found: tuple[str, list[_Part]] | None
-        if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", file.start):
-            found = _xtbml(file.read(), log)
-        else:
-            found = _soa_csv(grids(file, Source(path=name)))
-        sha256 = file.sha256()
+    path = _published(name, log) if is_published(name) else locate(name, folder)
+    with open_file(path, log, limits.TABLE_FILE_BYTES) as file:
+        data, sha256 = b"".join(file.blocks()), file.sha256()
+    found: tuple[str, list[_Part]] | None
+    if re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*<", data):
+        found = _xtbml(data, log)
+    else:
+        with open_file(path, log, limits.TABLE_FILE_BYTES) as file:
+            found, sha256 = _soa_csv(grids(file, Source(path=name))), file.sha256()
     if found is None:
         title = Path(name).name
         rates, sha256 = _flat(name, folder, log)
@@ -145,7 +145,7 @@ def _rates(parts: list[_Part], log: Log) -> pd.DataFrame:
     frames: list[pd.DataFrame] = []
     shapes = []
     for part in parts:
-        axes = [plain(axis) for axis in part.axes]
+        axes = [plain(axis).replace("duation", "duration") for axis in part.axes]  # Misspelled in some tables.
         if axes not in (["age"], ["age", "duration"]) or part.scaling.strip() not in ("0", "0.0") or not part.cells:
             message = f"The table is by {listing(map(quoted, part.axes)) or 'nothing'}, is scaled, or is empty."
             raise log.refusal("mortality-table", message, _USABLE)
@@ -156,7 +156,7 @@ def _rates(parts: list[_Part], log: Log) -> pd.DataFrame:
             raise log.refusal("unreadable-value", f"{quoted(rate)} at age {quoted(age)} cannot be read.", "Correct it.")
         # An ultimate table may have a duration axis of one value. Some select tables count durations from 0.
         select = len(np.unique(years[~np.isnan(years)])) > 1 or (len(axes) == 2 and not frames and len(parts) == 2)
-        years = years + (np.fmin.reduce(years) == 0) if select else np.full(len(ages), np.nan)
+        years = np.nan_to_num(years + (np.fmin.reduce(years) == 0), nan=1) if select else np.full(len(ages), np.nan)
         frames.append(pd.DataFrame({"age": ages, "policy_year": years, "rate": rates}).dropna(subset="rate"))
         shapes.append(select)
     if shapes not in ([False], [True], [True, False]):
@@ -171,10 +171,17 @@ def _flat(name: str, folder: Path, log: Log) -> tuple[pd.DataFrame, str]:
     if reading.sha256 and ("age" not in given or ("rate" in given) == bool(given & {"male", "female"})):
         message = "The table needs a column of ages, and either one of rates or one for each sex."
         raise log.refusal("missing-column", message, "Head them age and qx (and sex), or age, male and female.")
-    log.findings += reading.findings
+    # A table is named by its path alone, so the remedies that point to a source's keys do not apply.
+    log.findings += [
+        replace(finding, remedy="Correct the file.") if log.key in (finding.remedy or "") else finding
+        for finding in reading.findings
+        if finding.check not in ("encoding", "unused-column")
+    ]
     if log.failed or reading.sha256 is None:
         raise InputError([])
     frame = reading.frame
+    if "rate" in given and (blank := frame["rate"].isna() & frame["policy_year"].isna()).any():
+        log.add("note", "blank-rate", "A row without a rate is left out.", row=int(frame["source_row"][blank].iloc[0]))
     if "rate" not in given:
         frame = pd.concat([frame.assign(sex=sex, rate=frame[key]) for sex, key in (("M", "male"), ("F", "female"))])
     if frame["policy_year"].min() == 0:

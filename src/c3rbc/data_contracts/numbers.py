@@ -21,6 +21,7 @@ _FORMS: dict[Mark, str] = {
     "point": rf"^-?((\d+|[1-9]\d{{0,2}}((,\d{{3}})+|({_GROUP}\d{{3}})+))(\.\d*)?|\.\d+){_EXPONENT}",
     "comma": rf"^-?((\d+|[1-9]\d{{0,2}}((\.\d{{3}})+|({_GROUP}\d{{3}})+))(,\d*)?|,\d+){_EXPONENT}",
 }
+_DOLLARS_AND_CENTS = r"^(-?\$?(\d{1,15}|[1-9]\d{0,2}(,\d{3}){1,4})\.\d\d)?$"
 _PAD = "[ \u00a0\u202f]*"
 
 
@@ -33,15 +34,11 @@ class Figures:
     """Cells that carried a percent sign."""
     fits: dict[Mark, Mask]
     """The cells that are numbers under each decimal mark. Both may fit."""
+    either: Mask
+    """The cells whose value depends on the decimal mark."""
     dollars: bool = False
     plain: Floats | None = None
     """The values, where the cells needed no work to be read with a decimal point."""
-
-    @property
-    def either(self) -> Mask:
-        """Cells whose value depends on the decimal mark."""
-        both = self.fits["point"] & self.fits["comma"]
-        return both & matches(self.text, "[.,]") if both.any() else both
 
     def proofs(self) -> dict[Mark, Mask]:
         """The cells that can be read under one mark only."""
@@ -71,18 +68,27 @@ def plain_numbers(cells: pa.Array) -> Floats | None:
 
 def figures(cells: pa.Array, *, small: bool = False) -> Figures:
     """`small` numbers, such as rates and prices, never reach a thousand, so one mark in them is the decimal mark."""
-    plain = plain_numbers(cells)
-    percent, dollars = np.zeros(len(cells), np.bool_), False
-    if plain is None:
-        cells = trimmed(cells)
-        cells = blanked(cells, fillers(cells) | matches(cells, NO_FIGURE))
-        percent, dollars = matches(cells, r"%\)?$"), bool(matches(cells, r"\$|USD").any())
-        cells = _bare(cells)
-    fits = {mark: matches(cells, form) for mark, form in _FORMS.items()}
+    none = np.zeros(len(cells), np.bool_)
+    if (plain := plain_numbers(cells)) is not None:
+        given, pointed, either = ~np.isnan(plain), mask(pc.match_substring(cells, ".")), none.copy()
+        if not small and len(close := np.flatnonzero(pointed & (np.abs(plain) < 1000))):
+            either[close] = matches(cells.take(close), LIKE_THOUSANDS)
+        return Figures(cells, none, {"point": given, "comma": given & ~pointed | either}, either, plain=plain)
+    if matches(cells, _DOLLARS_AND_CENTS).all():
+        plain = plain_numbers(pc.replace_substring(pc.replace_substring(cells, "$", ""), ",", ""))
+        return Figures(cells, none, {"point": ~blank(cells), "comma": none}, none, plain=plain)
+    encoded = pc.dictionary_encode(cells)
+    texts, places = trimmed(encoded.dictionary), encoded.indices.to_numpy()
+    texts = blanked(texts, fillers(texts) | matches(texts, NO_FIGURE))
+    percent, dollars = matches(texts, r"%\)?$"), bool(matches(texts, r"\$|USD").any())
+    texts = _bare(texts)
+    point, comma = (matches(texts, form) for form in _FORMS.values())
     if small:
-        fits["point"] &= ~matches(cells, r"^[^.]*,[^.]*$")
-        fits["comma"] &= ~matches(cells, r"^[^,]*\.[^,]*$")
-    return Figures(cells, percent, fits, dollars, plain)
+        point &= ~matches(texts, r"^[^.]*,[^.]*$")
+        comma &= ~matches(texts, r"^[^,]*\.[^,]*$")
+    either = point & comma & matches(texts, "[.,]")
+    fits: dict[Mark, Mask] = {"point": point[places], "comma": comma[places]}
+    return Figures(texts.take(places), percent[places], fits, either[places], dollars)
 
 
 def _bare(cells: pa.Array) -> pa.Array:

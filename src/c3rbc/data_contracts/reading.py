@@ -31,6 +31,7 @@ from c3rbc.schemas.tables import Table
 _IN_THOUSANDS = re.compile(
     r"(?i)\bin (thousands|millions)\b|\(\$? ?(thousands|millions|000'?s?)( omitted)?\)|\$ ?000|\b000'?s\b|\$mm?\b"
 )
+_LAST_ROWS_OF_EXCEL = (65_536, 1_048_576)
 _PER_POLICY = re.compile(r"(?i)(^|[\W_])(pp|per[\W_]?policy)([\W_]|$)")
 _NOT_RECORDS = {Role.HEADER: "repeated header", Role.TEXT: "title or footer", Role.TOTAL: "total row"}
 
@@ -137,6 +138,9 @@ def read_source(
     body.faulty |= body.live & unusable
     body.report()
     report_text_rows(body)
+    if len(body.rows) and body.rows[-1] in _LAST_ROWS_OF_EXCEL:
+        message = "The file ends on the last row that Excel can hold, so later rows may have been lost."
+        log.add("warning", "excel-row-limit", message, f"Give {key}.control_totals, or export it again as text.")
     if not body.live.any() and not unusable:
         log.add("error", "empty-file", "The file has a header but no rows to use.", "Export it again, or leave it out.")
 
@@ -144,8 +148,9 @@ def read_source(
     frame = frame[[column.name for column in table.columns if column.name in frame]]
     accepted = body.live & ~body.faulty
     if not body.faulty.any():
-        found = {name: float(frame[name][accepted].sum()) if name in frame else 0.0 for name in source.control_totals}
-        check_control_totals(source.control_totals, found | {"rows": accepted.sum()}, money_column(table), log)
+        check_control_totals(
+            source.control_totals, frame[accepted] if source.control_totals else frame, money_column(table), log
+        )
     place = {"input": table.name, "file": source.path}
     return Reading(
         table.conform(frame if accepted.all() else frame[accepted]),
@@ -217,7 +222,11 @@ def _apply_scales(frame: pd.DataFrame, matcher: Matcher, body: Body, header: Hea
     source, log = matcher.source, body.log
     money = [name for name in frame if matcher.columns[str(name)].unit == "money"]
     titles = [cell for row in header.above if sum(map(bool, row)) < 3 for cell in row]
-    words = [*titles, *body.texts.values(), *(body.headers.get(str(name), "") for name in money)]
+    words = [
+        *titles,
+        *(text for text in body.texts.values() if len(text) < 80),
+        *(body.headers.get(str(name), "") for name in money),
+    ]
     if source.scale is None and money and (found := next(filter(None, map(_IN_THOUSANDS.search, words)), None)):
         remedy = f"Set {log.key}.scale to the multiplier, such as 1000, or to 1 if the amounts are in dollars."
         log.add(

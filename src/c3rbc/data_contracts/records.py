@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from c3rbc.data_contracts.cells import blank, fillers, mask, matches, trimmed
+from c3rbc.data_contracts.cells import blank, fillers, mask, matches, recoded, trimmed
+from c3rbc.data_contracts.codes import VOCABULARIES
 from c3rbc.data_contracts.grid import Chunk, Grid
 from c3rbc.data_contracts.headers import Header
 from c3rbc.data_contracts.log import Integers, Mask
@@ -23,6 +24,7 @@ _FOOTER = (
     r"(?i)^\W*(page|generated|printed|created|exported|prepared|produced|run (date|time|on|by)|report|source|notes?"
     r"|as (of|at)|end of|confidential|copyright|(record|row) count|(number|no\.?) of|records|rows|count)\b"
 )
+_CODED = ("category", "side", "sex", "designation", "form")
 _IDENTIFIER = r"^\S*\d\S*$"
 _JOINED_RECORD = r"^([^,;|\t]*[,;|\t]){3,}.*\d|^\S+( +\S+)*( +\d[\d.,/%-]*){3}"
 ROW_COUNT = re.compile(
@@ -109,6 +111,10 @@ def _doubtful(cells: dict[int, pa.Array], marks: Mapping[int, Column], size: int
     return doubtful
 
 
+def _known(cells: pa.Array, name: str) -> Mask:
+    return ~blank(recoded(cells, lambda text: (text and VOCABULARIES[name].read(text[:100])) or ""))
+
+
 def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column]) -> NDArray[np.int8]:
     size = len(columns[0])
 
@@ -141,9 +147,13 @@ def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column])
             identified = matches(columns[index], _IDENTIFIER) & ~line_number & ~labels[index]
     whole = named == sum(column.unit != "rate" for column in keys.values())
     prose = matches(first, r"^(\S+ +){2}\S")
-    text = (figures == 0) & ~identified & ((cells == 1) | ~whole | prose) & (cells <= np.where(prose, 99, 3))
+    coded = (cells > 1) & (
+        count([_known(columns[index], column.name) for index, column in marks.items() if column.name in _CODED]) > 0
+    )
+    placed = count([filled[index] for index, column in marks.items() if column.unit == "text"])
+    text = (figures == 0) & ~identified & ~coded & (prose | ((placed < 2) & (cells <= 3)))
     text &= ~(matches(first, _JOINED_RECORD) & ~matches(first, r"(?i)([a-z]+ ){4}"))
-    footer = matches(first, _FOOTER) & (cells <= 4) & ~(whole & (money > 0) & (cells > 2)) & ~identified
+    footer = matches(first, _FOOTER) & (cells <= 4) & ~(whole & (money > 0) & (cells > 2)) & ~identified & ~coded
     rules = [
         (cells == 0, Role.BLANK),
         (

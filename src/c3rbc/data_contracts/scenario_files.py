@@ -10,13 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from c3rbc.data_contracts.body import Body, gather
-from c3rbc.data_contracts.cells import blank, distinct, trimmed
+from c3rbc.data_contracts.cells import blank, distinct, scenario_ids, tidy_text
 from c3rbc.data_contracts.files import locate, open_file
 from c3rbc.data_contracts.formats import find_table, grids
 from c3rbc.data_contracts.headers import Header, plain, spelled_out
 from c3rbc.data_contracts.log import MOST_ROWS_LISTED, Floats, Log
 from c3rbc.data_contracts.numbers import small_numbers
-from c3rbc.data_contracts.records import sorted_chunks
+from c3rbc.data_contracts.records import Role, sorted_chunks
 from c3rbc.data_contracts.scenario_paths import Block, Paths
 from c3rbc.data_contracts.tenors import columns_by_name, tenor_of
 from c3rbc.data_contracts.wording import listing, quoted, suggestion
@@ -128,8 +128,8 @@ def _read_rows(settings: Scenarios, path: Path, paths: Paths, log: Log) -> str:
             body.headers = {name: header.labels[index] for name, index in columns.items()}
             _add_rows(body, paths)
             body.report()
-            for row, text in list(body.texts.items())[:10]:
-                log.add("note", "text-row", "A row of text, with no figures, is left out.", row=row, value=text[:200])
+            for row in body.rows[body.roles >= Role.TEXT][:10].tolist():
+                log.add("note", "text-row", "A title, footer or total is left out.", row=row, value=body.texts.get(row))
             if log.failed and len(log.findings) > MOST_ROWS_LISTED:
                 raise log.refusal(
                     "limit", "Reading stopped here, after so many faults.", "Mend those above.", int(body.rows[-1])
@@ -145,13 +145,13 @@ def _add_rows(body: Body, paths: Paths) -> None:
     limit = limits.SCENARIO_MONTHS // 12
     message = f"{{value}} is not a {time} counted from 0, in whole months, within the limit of {limit} years."
     body.reject("unreadable-value", bad, time, message, "Correct the cell: 0 is the valuation date.")
-    ids = trimmed(body.cells["scenario"])
+    ids = scenario_ids(tidy_text(body.cells["scenario"]))
     body.reject("missing-value", blank(ids), "scenario", "The row gives no scenario.", "Fill in the cell.")
-    names, places = distinct(ids)
+    present_ids, places = distinct(ids)
     usable = body.live & ~body.faulty
-    numbers = np.full(len(names), -1)
+    numbers = np.full(len(present_ids), -1)
     present = np.unique(places[usable])
-    numbers[present] = paths.number([names[place] for place in present])
+    numbers[present] = paths.number([present_ids[place] for place in present])
     body.live = usable & (numbers[places] >= 0)
     kept = np.flatnonzero(body.live & paths.within(np.where(body.live, np.round(months), np.nan)))
     if not len(kept):

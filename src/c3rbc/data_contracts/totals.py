@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from c3rbc.data_contracts.body import Body
 from c3rbc.data_contracts.cells import distinct
@@ -109,16 +110,16 @@ def report_text_rows(body: Body) -> None:
                 body.log.add("error", "file-total", message, "Look for rows that were lost or added.", row=row)
 
 
-def check_control_totals(stated: Mapping[str, float], found: Mapping[str, float], money: str | None, log: Log) -> None:
+def check_control_totals(stated: Mapping[str, float], accepted: pd.DataFrame, money: str | None, log: Log) -> None:
     """A total stated in whole dollars may be rounded."""
     for name, total in stated.items():
-        if name not in found:
-            continue
-        gap = abs(found[name] - total)
+        blank = int(name in ("rows", "count"))
+        found = float(accepted[name].fillna(blank).sum()) if name in accepted else blank * len(accepted)
+        gap = abs(found - total)
         places = 0 if name == "rows" else 2
         if gap <= (0.5 if total == round(total) else 0.005) + 1e-13 * abs(total):
             log.add("note", "total-agrees", f"The control total of {name}, {total:,.{places}f}, is met.", column=name)
         else:
-            message = f"The control total of {name} is {total:,.{places}f}, but {found[name]:,.{places}f} was read."
+            message = f"The control total of {name} is {total:,.{places}f}, but {found:,.{places}f} was read."
             remedy = f"Find the difference, or correct {log.key}.control_totals.{name}."
             log.add("error", "control-total", message, remedy, column=name, amount=gap if name == money else None)

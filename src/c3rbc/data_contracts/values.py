@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from c3rbc.data_contracts import units
 from c3rbc.data_contracts.body import Body
-from c3rbc.data_contracts.cells import blanked, fillers, floats, mask, recoded, trimmed
+from c3rbc.data_contracts.cells import blanked, fillers, floats, mask, matches, recoded, scenario_ids, tidy_text
 from c3rbc.data_contracts.codes import FLAG, VOCABULARIES
 from c3rbc.data_contracts.dates import Dates, Order, date_column, first_year_of_century
 from c3rbc.data_contracts.log import Floats, Mask
@@ -21,6 +21,7 @@ from c3rbc.schemas.tables import Column
 
 Choice = TypeVar("Choice", bound=str)
 
+_SPREADSHEET_ERROR = r"^(#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#{3,})|=a formula saved without its value)$"
 _LARGEST = 1e15
 _FEW_STRAYS = 0.01
 
@@ -44,10 +45,10 @@ def _choose(
         body.reject(f"mixed-{key}", proofs[rare], name, message, "Write the whole column one way.")
         return usual
     if not either.any():
-        return proven[0] if proven else next(iter(proofs))
+        return proven[0] if proven else next(iter(elsewhere if len(elsewhere) == 1 else proofs))
     if proven or len(elsewhere) == 1:
         choice = proven[0] if proven else next(iter(elsewhere))
-        why = f"row {body.first(proofs[choice] & body.live, name)[0]} shows" if proven else "the rest of the file is"
+        why = f"row {body.first(proofs[choice] & body.live, name)[0]} shows" if proven else "the rest of the file shows"
         log.add("note", key, f"The column is read {said[choice]}, as {why}.", column=header)
         return choice
     row, text = body.first(either, name)
@@ -160,9 +161,9 @@ class Numbers:
             body.reject("mixed-units", verdict.strays, name, message, f"Correct the cell, or set {key} if it is right.")
 
 
-def read_dates(body: Body, names: list[str], source: Source, valuation_year: int) -> dict[str, Dates]:
-    centuries = {name: first_year_of_century(name, valuation_year) for name in names}
-    columns = {name: date_column(blanked(body.cells[name], ~body.live), centuries[name]) for name in names}
+def read_dates(body: Body, wanted: list[str], source: Source, valuation_year: int) -> dict[str, Dates]:
+    centuries = {name: first_year_of_century(name, valuation_year) for name in wanted}
+    columns = {name: date_column(blanked(body.cells[name], ~body.live), centuries[name]) for name in wanted}
     shown: set[Order] = {order for c in columns.values() for order, cells in c.proofs().items() if cells.any()}
     values = {}
     for name, column in columns.items():
@@ -184,7 +185,12 @@ def read_dates(body: Body, names: list[str], source: Source, valuation_year: int
 def read_words(body: Body, column: Column, *, keep_fillers: bool) -> Any:
     """A column of text, or of one of a few known values."""
     name = column.name
-    cells = trimmed(body.cells[name])
+    cells = scenario_ids(tidy_text(body.cells[name])) if name == "scenario" else tidy_text(body.cells[name])
+    if name != "description" and (errors := matches(cells, _SPREADSHEET_ERROR)).any():
+        body.reject(
+            "unreadable-value", errors, name, "{value} is a spreadsheet's error, not a value.", "Correct the cell."
+        )
+        cells = blanked(cells, errors)
     cells = blanked(cells, ~body.live if keep_fillers else fillers(cells) | ~body.live)
     vocabulary = FLAG if column.unit == "flag" else VOCABULARIES.get(name)
     body.readings[name] = "text" if vocabulary is None else "code"
@@ -199,7 +205,7 @@ def read_words(body: Body, column: Column, *, keep_fillers: bool) -> Any:
 def translated(body: Body, name: str, codes: Mapping[str, str]) -> pa.Array:
     """The cells with the user's codes replaced. Case does not matter, unless two codes differ only in it."""
     folded = {code.strip().casefold(): ours for code, ours in codes.items()}
-    cells = recoded(trimmed(body.cells[name]), lambda text: codes.get(text, folded.get(text.casefold(), text)))
+    cells = recoded(tidy_text(body.cells[name]), lambda text: codes.get(text, folded.get(text.casefold(), text)))
     changed = mask(pc.not_equal(cells, body.cells[name])) & body.live
     body.log.add(
         "note", "codes", f"Codes are translated in {counted(int(changed.sum()), 'row')}.", column=body.headers[name]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -122,7 +123,7 @@ def read_yaml(path: Path) -> Any:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ["utf-16"] if wide else ["utf-8-sig", "cp1252"]:
         try:
-            return parse_yaml(data.decode(encoding), path.name)
+            return parse_yaml(unicodedata.normalize("NFC", data.decode(encoding)).replace("\u00a0", " "), path.name)
         except UnicodeDecodeError:
             continue
     raise refuse("unreadable-file", "The file is not text.", "Save it as UTF-8.")
