@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import ValidationError
 
-from c3rbc.schemas.findings import Finding, InputError
+from c3rbc.schemas.findings import Finding, InputError, refusal
 from c3rbc.schemas.manifest import FORMAT, MANIFEST, Manifest, table_file
 from c3rbc.schemas.tables.audit import POLICY_LEVEL
 
@@ -27,6 +27,11 @@ def sha256(content: bytes) -> str:
 
 def _refuse(path: Path, message: str, remedy: str = _ANOTHER_COPY) -> InputError:
     return InputError([Finding("error", "run-folder", message, remedy, file=str(path))])
+
+
+def withheld_refusal(name: str) -> InputError:
+    message = f"{name} holds policy-level data, which the regulator's package leaves out."
+    return refusal("run-folder", message, "Use the auditor's package or the run folder.")
 
 
 @dataclass(frozen=True)
@@ -78,11 +83,7 @@ class Archive:
     def read(self, name: str) -> bytes:
         """An output, which must be as the run wrote it."""
         if name in self.withheld:
-            raise _refuse(
-                self.files.path,
-                f"{name} holds policy-level data, which the regulator's package leaves out.",
-                "Use the auditor's package or the run folder.",
-            )
+            raise withheld_refusal(name)
         content = self.files.read(name)
         if sha256(content) != self.manifest.outputs.get(name):
             raise _refuse(self.files.path, f"{name} has changed since the run.", "c3rbc verify says what differs.")

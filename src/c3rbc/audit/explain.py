@@ -28,13 +28,13 @@ class Explanation:
 
     title: str
     steps: tuple[Step, ...]
-    further: tuple[dict[str, str], ...] = ()
+    further: tuple[dict[str, str | bool], ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return {step.name: step.table for step in self.steps}[name]
 
 
-def explanation(title: str, steps: Iterable[Step], further: Iterable[dict[str, str]] = ()) -> Explanation:
+def explanation(title: str, steps: Iterable[Step], further: Iterable[dict[str, str | bool]] = ()) -> Explanation:
     return Explanation(title, tuple(step for step in steps if len(step.table)), tuple(further))
 
 
@@ -64,7 +64,7 @@ def explain_line(run: Run, line: str, rows: int) -> Explanation:
             "lines", "It rests on these lines, and on others that are 0.", lines.loc[behind & has_money & ~own, shown]
         ),
     ]
-    further = []
+    further: list[dict[str, str | bool]] = []
     if lines.loc[behind, "formula"].str.contains("tested_", na=False).any() and "worst_scenario" in run.summary:
         steps += _tested_charge(run)
         scores = run.tables["scenario_scores"]
@@ -157,9 +157,9 @@ def explain_scenario(run: Run, scenario: str, rows: int) -> Explanation:
         Step("results", "The imported rows.", of("results").query("year <= @year")),
         Step("books", "The projected books, in brief.", books[["segment", "year", *flows]]),
     ]
-    further: list[dict[str, str]] = []
+    further: list[dict[str, str | bool]] = []
     if len(books):
-        further.append({"scenario": scenario, "statements": ""})
+        further.append({"scenario": scenario, "statements": True})
         holdings = run.tables["holdings"].merge(run.tables["segments"][["segment", "slice"]], on="segment")
         columns = ["id", "segment", "kind", "book_value", "slice", "book_yield", "term", "duration", *SOURCE]
         text = "The opening holdings, of which `slice` is in the test."

@@ -7,6 +7,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
+from c3rbc.audit.archive import withheld_refusal
 from c3rbc.audit.run import RunLike, as_run
 from c3rbc.schemas.findings import refusal
 
@@ -34,7 +35,8 @@ def query(run: RunLike, sql: str) -> pd.DataFrame:
     words = set(re.findall(r"\w+", sql.lower()))
     # Tables are loaded only if the query names them, or could name them by an expression. The others stand empty.
     wanted = words if words.isdisjoint({"query", "query_table"}) else set(run.tables)
-    tables = {name: run.tables.arrow(name) if name in wanted else run.tables.empty(name) for name in run.tables}
+    held = [name for name in run.tables if name not in run.withheld]
+    tables = {name: run.tables.arrow(name) if name in wanted else run.tables.empty(name) for name in held}
     try:
         with connect(tables) as database:
             statements = database.extract_statements(sql)
@@ -46,5 +48,6 @@ def query(run: RunLike, sql: str) -> pd.DataFrame:
     except duckdb.OutOfMemoryException:
         raise refusal("query", "The query needs more memory than this machine has.", "Narrow it.") from None
     except duckdb.Error as error:
-        remedy = '\nTo list the tables and columns, query "FROM dictionary".'
-        raise refusal("query", str(error).strip(), remedy) from None
+        if (unknown := re.search(r"Table with name (\w+) does", str(error))) and unknown[1].lower() in run.withheld:
+            raise withheld_refusal(unknown[1]) from None
+        raise refusal("query", f'{str(error).strip()}\n"FROM dictionary" lists the tables and columns.') from None

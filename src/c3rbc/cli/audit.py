@@ -156,8 +156,10 @@ def _print_step(text: str, table: "pd.DataFrame") -> None:
     print_table(table, text, formats | dict.fromkeys(whole, ".0f"))
 
 
-def _options(options: Mapping[str, str]) -> str:
-    return " ".join(f"--{name} {_quoted(value)}" if value else f"--{name}" for name, value in options.items())
+def _options(options: Mapping[str, str | bool]) -> str:
+    return " ".join(
+        f"--{name} {_quoted(value)}" if isinstance(value, str) else f"--{name}" for name, value in options.items()
+    )
 
 
 def _quoted(text: str) -> str:

@@ -82,9 +82,9 @@ SELECT 1e-13 * greatest(
 -- Such noise must not reorder scores that are as good as equal, so a stored score that is right decides their order.
 CREATE TABLE ranked AS
 WITH stored AS (
-    SELECT NULL AS segment, scenario, score FROM scenario_scores
+    SELECT NULL AS segment, scenario, max(score) AS score FROM scenario_scores GROUP BY scenario
     UNION ALL
-    SELECT segment, scenario, score FROM segment_scores
+    SELECT segment, scenario, max(score) FROM segment_scores GROUP BY segment, scenario
 ), ranks AS (
     SELECT scores.*, row_number() OVER (
         PARTITION BY scores.segment
