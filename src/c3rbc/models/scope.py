@@ -6,7 +6,6 @@ from c3rbc.schemas.project import Project
 from c3rbc.schemas.projection import MAX_YEARS
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import Tables
-from c3rbc.schemas.tables.filing import FILING_RESERVES
 
 
 def projected_segments(project: Project, pack: RulePack, tables: Tables) -> set[str]:
@@ -42,7 +41,7 @@ def all_reserves(project: Project, tables: Tables) -> pd.DataFrame:
 def listed_reserves(project: Project, tables: Tables) -> pd.DataFrame:
     """The `reserves` rows alone. They are never projected here, so only imported results make them tested."""
     listed = tables["reserves"]
-    kinds = listed["product"].map({name: product.kind for name, product in project.products.items()})
+    kinds = listed["product"].map({name: product.kind for name, product in project.products.items()}).astype("str")
     return _totals(listed.assign(kind=kinds, tested=listed["segment"].isin(imported_segments(tables))), "reserves")
 
 
@@ -58,9 +57,9 @@ def tested_reserves(reserves: pd.DataFrame) -> "pd.Series[float]":
 
 def _totals(rows: pd.DataFrame, origin: str) -> pd.DataFrame:
     keys = ["product", "kind", "segment", "category", "tested"]
-    amounts = ["reserve", "policy_loans", "modco_assumed", "modco_ceded"]
-    groups = rows.reindex(columns=keys + amounts).groupby(keys, dropna=False)
-    sums = groups[amounts].sum()
-    net = sums["reserve"] - sums["policy_loans"] + sums["modco_assumed"] - sums["modco_ceded"]
-    totals = sums.assign(rows=groups.size(), net_reserve=net, origin=origin).reset_index()
-    return FILING_RESERVES.conform(totals).astype({"tested": bool})
+    amounts = ["reserve", "policy_loans", "modco_assumed", "modco_ceded", "rows"]
+    totals = rows.assign(rows=1).reindex(columns=keys + amounts)
+    if len(totals):
+        totals = totals.groupby(keys, dropna=False).sum().reset_index()
+    net = totals["reserve"] - totals["policy_loans"] + totals["modco_assumed"] - totals["modco_ceded"]
+    return totals.assign(tested=totals["tested"].astype(bool), net_reserve=net, origin=origin)

@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pandas as pd
 import pytest
 
@@ -19,16 +21,18 @@ PLACES = {
 }
 
 
-@pytest.mark.parametrize("category", PLACES)
 @pytest.mark.parametrize("opinion", [False, True])
-def test_each_category_has_its_line_and_factor(category, opinion):
-    tested, untested, *factors = PLACES[category]
-    rows = [reserve(category, 1000.0, "a"), reserve(category, 300.0)]
-    filed = file(**scored([1.0], base=1e-6, reserves=rows), company={"name": "X", "unqualified_opinion": opinion})
-    factor = factors[opinion]
-    figures = [filed.line(number) for number in (tested, untested, "17", "32")]
-    assert figures == pytest.approx([1000 * factor, 300 * factor, 1000 * factor, 1300 * factor])
-    assert filed.summary["untested_reserve"] == (0 if category == "synthetic-gic" else 300)
+def test_each_category_has_its_line_and_factor(opinion):
+    rows, expected = [], Counter()
+    for size, (category, (tested, untested, *factors)) in enumerate(PLACES.items(), start=1):
+        rows += [reserve(category, 1000.0 * size, "a"), reserve(category, 300.0 * size)]
+        expected[tested] += 1000 * size * factors[opinion]
+        expected[untested] += 300 * size * factors[opinion]
+        expected["17"] += 1000 * size * factors[opinion]
+        expected["32"] += 1300 * size * factors[opinion]
+    filed = file(**scored([1.0], base=0.0, reserves=rows), company={"name": "X", "unqualified_opinion": opinion})
+    assert {number: filed.line(number) for number in expected} == pytest.approx(dict(expected))
+    assert (filed.summary["tested_reserve"], filed.summary["untested_reserve"]) == (55_000, 16_500)
 
 
 def test_the_page_has_every_line_in_order():

@@ -95,6 +95,12 @@ def notices(name, key, *, listed):
                 yield True
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_some_filing_lists_each_value_as_used(name):
+    assert set().union(*(used for _, used in baseline(name))) >= {key for pack, key in VALUES if pack == name}
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "key"), VALUES)
 def test_every_value_is_used(name, key):
     assert any(notices(name, key, listed=True))

@@ -70,6 +70,8 @@ def _with_call_prices(project: Project, tables: Tables) -> pd.DataFrame:
 
 def _split(project: Project, tables: Tables, held: pd.DataFrame) -> pd.DataFrame:
     """A row for each holding's tested part and one for its untested part, where they are not nil."""
+    if held.empty:
+        return held.assign(tested=False, share=0.0)
     slices = dict(zip(tables["segments"]["segment"], tables["segments"]["slice"], strict=True))
     for segment, (reserve, book_value) in _imported_balances(project, tables).items():
         slices[segment] = reserve / book_value if book_value > reserve else 1.0

@@ -51,7 +51,9 @@ def required_surplus(model: Model, curves: Curves) -> pd.DataFrame:
     parts = []
     for batch in batches(curves):
         books = {name: values.sum(axis=1)[:, 1:] / model.reserve for name, values in run_segments(model, batch).items()}
-        discount: Floats = np.cumprod(1 / (1 + batch.rate(1, np.arange(model.projection.years)) * (1 - model.tax_rate)), axis=1)
+        discount: Floats = np.cumprod(
+            1 / (1 + batch.rate(1, np.arange(model.projection.years)) * (1 - model.tax_rate)), axis=1
+        )
         to_owners = (books["dividends"] * discount).sum(axis=1) + books["surplus"][:, -1] * discount[:, -1]
         least = _least_surplus(model, batch, books["surplus"], discount)
         parts.append(pd.DataFrame({"scenario": batch.ids, "required_surplus": least, "cash_flow_surplus": to_owners}))
