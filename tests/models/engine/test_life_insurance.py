@@ -1,0 +1,165 @@
+"""Universal, single-premium and traditional life against arithmetic done here from docs/method.md."""
+
+import numpy as np
+import pytest
+
+from tests.models.engine.company import paths, policy, run
+from tests.models.engine.worked import STEPS, by_age, close, later, policies, policy_steps
+
+UNIVERSAL = {"kind": "universal-life", "mortality": 0, "mortality_charge": 0, "lapse": 0}
+TRADITIONAL = {"kind": "traditional-life", "mortality": 0, "lapse": 0}
+TABULAR = [{"product": "X", "policy_year": n, "reserve": 20.0 * n, "cash_value": 18.0 * n} for n in range(1, 51)]
+
+
+def insured(**columns):
+    return policy(**{"face_amount": 10_000, "issue_age": 50, "sex": "M"} | columns)
+
+
+def whole_life(**columns):
+    return insured(**{"issue_date": "2020-12-31", "account_value": None} | columns)
+
+
+@pytest.mark.parametrize("step", STEPS)
+@pytest.mark.parametrize("benefit", ["level", "increasing"])
+def test_an_account_pays_for_its_cover(step, benefit):
+    h = 1 / STEPS[step]
+    q, charge_rate, w, stop = (1 - (1 - yearly) ** h for yearly in (0.004, 0.006, 0.08, 0.1))
+    account, lives, paying, expected = 1000.0, 1.0, 1.0, []
+    for _ in range(2 * STEPS[step]):
+        premium = 300 * h * paying
+        account += 0.94 * premium - 2 * 12 * h
+        at_risk = 10_000 - account if benefit == "level" else 10_000
+        account = (account - charge_rate * at_risk) * 1.04**h
+        deaths, lapses = lives * q, lives * (1 - q) * w
+        flows = [lives * premium, lives * premium * 0.07, deaths * (account + at_risk), lapses * account * 0.95]
+        lives, paying = lives - deaths - lapses, paying * (1 - stop)
+        expected.append([*flows, lives * account])
+
+    premiums = {"load": 0.06, "commission": 0.05, "tax": 0.02, "suspension": 0.1}
+    terms = {"mortality": 0.004, "mortality_charge": 0.006, "lapse": 0.08, "policy_fee": 12, "surrender_charge": 0.05}
+    steps = policy_steps(
+        product=UNIVERSAL | terms | {"premiums": premiums, "death_benefit": benefit},
+        inforce=[insured(premium=300, credited_rate=0.04, count=2)],
+        projection={"step": step, "years": 2},
+    )
+    assert steps[["premiums", "commissions", "death_benefits", "surrenders", "reserve"]][1:].to_numpy() == close(
+        expected
+    )
+
+
+def test_an_account_above_the_face_amount_has_nothing_at_risk():
+    product = UNIVERSAL | {"kind": "single-premium-life", "mortality": 0.1, "mortality_charge": 0.2}
+    books = run(product=product, inforce=[insured(face_amount=900, credited_rate=0.05)])
+    assert (books.death_benefits[1], books.policy_charges[1], books.reserve[1]) == close([105, 0, 945])
+
+
+@pytest.mark.parametrize(
+    ("base", "rate", "basis", "cash_value", "reserve"),
+    [
+        ("account", 0.1, "cash-value", 900, 900),
+        ("face", 0.02, "mean", 800, 900),
+        ("premium", 0.5, "account-value", 850, 1000),
+        ("face", 0.2, "account-value", 0, 1000),
+    ],
+)
+def test_surrender_charges_and_reserve_bases(base, rate, basis, cash_value, reserve):
+    terms = {"surrender_charge": rate, "surrender_charge_base": base, "reserve": basis, "premiums": {"years": 1}}
+    row = insured(reserve=reserve, account_value=1000, premium=300, issue_date="2020-12-31")
+    books = run(product=UNIVERSAL | terms | {"lapse": 0.1}, inforce=[row])
+    assert books.cash_value.to_numpy() == close(cash_value * 0.9 ** np.arange(4))
+    assert books.reserve.to_numpy() == close(reserve * 0.9 ** np.arange(4))
+    assert later(books, "surrenders") == close(cash_value * 0.1 * 0.9 ** np.arange(3))
+
+
+def test_an_exhausted_account_lapses():
+    terms = {"mortality_charge": 0.04, "mortality": 0.01, "death_benefit": "increasing"}
+    books = run(product=UNIVERSAL | terms, inforce=[insured()], projection={"years": 4})
+    assert later(books, "account_value") == close([600 * 0.99, 200 * 0.99**2, 0, 0])
+    assert later(books, "policy_charges") == close([400, 400 * 0.99, 200 * 0.99**2, 0])
+    assert later(books, "death_benefits") == close([106, 102 * 0.99, 100 * 0.99**2, 0])
+
+
+@pytest.mark.parametrize(
+    ("select", "rates"), [(True, [0.002, 0.003, 0.053, 0.054]), (False, [0.051, 0.052, 0.053, 0.054])]
+)
+def test_select_rates_give_way_to_ultimate_ones(select, rates):
+    table = by_age("t.csv", {age: age / 1000 for age in range(40, 100)})
+    for year in (1, 2, 3):
+        table += by_age("t.csv", {49: 0.5, 50: year / 1000, 51: 0.5}, policy_year=year)
+    books = run(
+        product=UNIVERSAL | {"mortality": {"table": "t.csv", "select": select}},
+        inforce=[insured(issue_date="2024-12-31")],
+        mortality=table,
+        projection={"years": 4},
+    )
+    assert later(books, "account_value") == close(1000 * np.cumprod(1 - np.array(rates)))
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_death_rates_change_on_the_anniversary_whatever_the_step(step):
+    table = by_age("t.csv", {50: 0.1, 51: 0.2, 52: 0.4})
+    row = insured(issue_date="2025-08-15")
+    books = run(product=UNIVERSAL | {"mortality": "t.csv"}, inforce=[row], mortality=table, projection={"step": step})
+    first, second = 0.9**0.625 * 0.8**0.375, 0.8**0.625 * 0.6**0.375
+    assert later(books, "account_value") == close([1000 * first, 1000 * first * second, 0])
+
+
+def test_a_loan_keeps_its_share_of_the_cash_value_and_earns_its_own_rate():
+    books = run(
+        product=UNIVERSAL | {"lapse": 0.1, "loans": {"rate": 0.08}},
+        inforce=[insured(policy_loan=200, credited_rate=0.04)],
+    )
+    assert books.reserve.to_numpy() == close(800 * 0.936 ** np.arange(4))
+    assert books.policy_loan_flow[1] == close(0.2 * 936 - 216)
+    assert books.gain[1] == close(800 * 0.05 + 200 * 0.08 - 40)
+
+
+def test_loans_follow_their_utilization_formula():
+    loans = {"rate": "ust(1)", "utilization": "10 * (ust(1) - 5%)"}
+    steps = policy_steps(
+        paths([0.05, 0.09, 0.2, 0.02]),
+        product=UNIVERSAL | {"surrender_charge": 0.1, "loans": loans},
+        inforce=[insured(policy_loan=100)],
+    )
+    assert steps.reserve.to_numpy() == close([900, 640, 100, 1000])
+    assert later(steps, "policy_loan_flow") == close([360 - 105, 900 - 360 * 1.09, -900 * 1.2])
+
+
+def test_traditional_life_follows_its_tabular_values():
+    terms = {"mortality": 0.01, "lapse": 0.05, "crediting": "ust(1)", "dividend": "credited_rate - guaranteed_rate"}
+    books = run(
+        paths([0.06, 0.07, 0.02]),
+        product=TRADITIONAL | terms | {"premiums": {"years": 7, "commission": 0.04}, "expenses": {"of_account": 0.01}},
+        inforce=[whole_life(premium=250, guaranteed_rate=0.04)],
+        tabular_values=TABULAR,
+    )
+    lives = (0.99 * 0.95) ** np.arange(4)
+    reserves = lives * 200 * np.arange(5, 9)
+    assert books.reserve.to_numpy() == close(reserves)
+    assert later(books, "premiums") == close(lives[:3] * [250, 250, 0])
+    assert later(books, "commissions") == close(lives[:3] * [10, 10, 0])
+    assert later(books, "death_benefits") == close(lives[:3] * 100)
+    assert later(books, "surrenders") == close(lives[:3] * 0.99 * 0.05 * 180 * np.arange(6, 9))
+    assert later(books, "policy_dividends") == close(reserves[:3] * [0.02, 0.03, 0])
+    assert later(books, "expenses") == close(reserves[:3] * 0.01)
+
+
+def test_tabular_values_are_linear_between_anniversaries_and_start_from_nothing():
+    steps = policy_steps(
+        product=TRADITIONAL | {"loans": {"rate": 0.06}},
+        inforce=[whole_life(issue_date="2025-08-15", reserve=75, policy_loan=27)],
+        tabular_values=TABULAR,
+        projection={"step": "quarterly", "years": 1},
+    )
+    durations = 0.375 + np.arange(5) / 4
+    loans = 0.4 * 180 * durations
+    assert steps.reserve.to_numpy() == close(200 * durations - loans)
+    assert later(steps, "policy_loan_flow") == close(loans[1:] - loans[:-1] * 1.06**0.25)
+
+
+def test_a_row_takes_the_tabular_values_of_its_own_age_and_sex():
+    own = [row | {"issue_age": 40, "sex": "F", "reserve": row["reserve"] * 0.95} for row in TABULAR]
+    rows = [whole_life(id="own", issue_age=40, sex="F"), whole_life(id="other", issue_age=40)]
+    found = policies(product=TRADITIONAL, inforce=rows, tabular_values=TABULAR + own)
+    assert found.model_reserve[["own", "other"]].to_numpy() == close([950, 1000])
+    assert set(found.category) == {"life"}
