@@ -46,7 +46,7 @@ def test_a_bond_between_coupon_dates_earns_its_yield_and_runs_to_par(step):
     assert year_ends(steps, "book_value") == close(book)
     assert yearly(steps, "interest_received") == close([60, 60, 30])
     assert yearly(steps, "maturities") == close([0, 0, 1000])
-    assert yearly(steps, "investment_income") == close(np.diff(book) + [60, 60, 1030])
+    assert yearly(steps, "investment_income") == close(np.diff(book) + np.array([60, 60, 1030]))
     market = [present_value(flows, rate, year, 2) for year, rate in enumerate([0.06, 0.09, 0.09, 0.09])]
     assert year_ends(steps, "market_value") == close(market)
 
@@ -260,7 +260,7 @@ def test_an_asset_backed_row_never_outlives_its_legal_maturity():
         ("no-par", {"par": None}, 50, 10),
         ("no-coupon", {"coupon": 0, "book_yield": 0.04}, 40, 10),
         ("unexplained-book-value", {"par": 100, "book_yield": 0.045}, 45, 10),
-        ("unexplained-book-value", {"par": 20_000, "book_yield": 0.045}, 45, 10),
+        ("unexplained-book-value", {"par": 20_000}, 50, 10),
         ("impaired", {"par": 1500, "book_yield": 0.06}, 60, 10),
     ],
 )

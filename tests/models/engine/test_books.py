@@ -47,7 +47,7 @@ def test_a_policy_loan_does_not_change_the_tax_reserve():
     books = run(
         NO_INTEREST,
         product=product | {"loans": {"rate": 0, "utilization": 0.6}},
-        inforce=[policy(face_amount=5000, issue_age=50, sex="M", policy_loan=100)],
+        inforce=[policy(face_amount=5000, issue_age=50, sex="M", premium=0, policy_loan=100)],
         projection={"tax": {"rate": 0.2, "reserve_share": 0.9}},
     )
     assert later(books, "tax") == close([0, 0, 0])

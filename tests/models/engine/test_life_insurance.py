@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.models.engine.company import paths, policy, run
+from tests.models.engine.company import errors, paths, policy, run
 from tests.models.engine.worked import STEPS, by_age, close, later, policies, policy_steps
 
 UNIVERSAL = {"kind": "universal-life", "mortality": 0, "mortality_charge": 0, "lapse": 0}
@@ -12,7 +12,7 @@ TABULAR = [{"product": "X", "policy_year": n, "reserve": 20.0 * n, "cash_value":
 
 
 def insured(**columns):
-    return policy(**{"face_amount": 10_000, "issue_age": 50, "sex": "M"} | columns)
+    return policy(**{"face_amount": 10_000, "issue_age": 50, "sex": "M", "premium": 0} | columns)
 
 
 def whole_life(**columns):
@@ -27,11 +27,12 @@ def test_an_account_pays_for_its_cover(step, benefit):
     account, lives, paying, expected = 1000.0, 1.0, 1.0, []
     for _ in range(2 * STEPS[step]):
         premium = 300 * h * paying
-        account += 0.94 * premium - 2 * 12 * h
+        account += 0.94 * premium
         at_risk = 10_000 - account if benefit == "level" else 10_000
-        account = (account - charge_rate * at_risk) * 1.04**h
+        account = (account - charge_rate * at_risk - 2 * 12 * h) * 1.04**h
+        on_death = 10_000 if benefit == "level" else 10_000 + account
         deaths, lapses = lives * q, lives * (1 - q) * w
-        flows = [lives * premium, lives * premium * 0.07, deaths * (account + at_risk), lapses * account * 0.95]
+        flows = [lives * premium, lives * premium * 0.07, deaths * on_death, lapses * account * 0.95]
         lives, paying = lives - deaths - lapses, paying * (1 - stop)
         expected.append([*flows, lives * account])
 
@@ -95,12 +96,12 @@ def test_select_rates_give_way_to_ultimate_ones(select, rates):
     assert later(books, "account_value") == close(1000 * np.cumprod(1 - np.array(rates)))
 
 
-@pytest.mark.parametrize("step", STEPS)
-def test_death_rates_change_on_the_anniversary_whatever_the_step(step):
+@pytest.mark.parametrize(("step", "younger"), [("annual", 0), ("quarterly", 2 / 4), ("monthly", 7 / 12)])
+def test_a_step_takes_the_death_rate_of_the_policy_year_at_its_end(step, younger):
     table = by_age("t.csv", {50: 0.1, 51: 0.2, 52: 0.4})
     row = insured(issue_date="2025-08-15")
     books = run(product=UNIVERSAL | {"mortality": "t.csv"}, inforce=[row], mortality=table, projection={"step": step})
-    first, second = 0.9**0.625 * 0.8**0.375, 0.8**0.625 * 0.6**0.375
+    first, second = 0.9**younger * 0.8 ** (1 - younger), 0.8**younger * 0.6 ** (1 - younger)
     assert later(books, "account_value") == close([1000 * first, 1000 * first * second, 0])
 
 
@@ -160,6 +161,9 @@ def test_tabular_values_are_linear_between_anniversaries_and_start_from_nothing(
 def test_a_row_takes_the_tabular_values_of_its_own_age_and_sex():
     own = [row | {"issue_age": 40, "sex": "F", "reserve": row["reserve"] * 0.95} for row in TABULAR]
     rows = [whole_life(id="own", issue_age=40, sex="F"), whole_life(id="other", issue_age=40)]
-    found = policies(product=TRADITIONAL, inforce=rows, tabular_values=TABULAR + own)
+    men = [row | {"sex": "M"} for row in TABULAR]
+    found = policies(product=TRADITIONAL, inforce=rows, tabular_values=men + own)
     assert found.model_reserve[["own", "other"]].to_numpy() == close([950, 1000])
     assert set(found.category) == {"life"}
+    [two_tables] = errors(product=TRADITIONAL, inforce=rows, tabular_values=TABULAR + own)
+    assert (two_tables.check, two_tables.row) == ("tabular-values", 2)

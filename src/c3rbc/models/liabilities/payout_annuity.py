@@ -157,7 +157,7 @@ def _basis(policies: Policies, setting: str, mortality: Mortality | None, living
     first = lives(policies, setting, mortality or 0.0, living)
     second = lives(policies, setting, mortality or 0.0, joint, ("joint_issue_age", "joint_sex"))
     rates = np.vstack([np.zeros(POLICY_YEARS), first.rates, second.rates])
-    hazard = np.cumsum(-np.log(np.maximum(1 - rates, 1e-12)), axis=1)
+    hazard = np.cumsum(-np.log(np.maximum(1 - rates, 1e-300)), axis=1)
     return Basis(np.pad(hazard, ((0, 0), (1, 0))), 1 + first.cell, 1 + len(first.rates) + second.cell)
 
 

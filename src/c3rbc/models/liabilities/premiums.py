@@ -81,4 +81,5 @@ def renew_loan(
     else:
         closing = cash_value * policy.loan_share
     ledger.policy_loan_flow += closing - loan * per_step(1 + evaluate(terms.rate, step.opening, seen), step.per_year)
+    ledger.policy_loans += closing
     return closing

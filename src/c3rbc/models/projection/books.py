@@ -76,7 +76,8 @@ def _close(ledger: Record, before: Record, accounting: Accounting, step: Step, s
     pre_tax = insurance + ledger.investment_income - ledger.reserve_increase + ledger.realized_gains + sale.gain
 
     earlier = 0.0 if (step.number - 1) % step.per_year == 0 else 1.0
-    taxable = pre_tax + (1 - accounting.tax_reserve_share) * ledger.reserve_increase
+    increase_before_loans = ledger.reserve_increase + ledger.policy_loans - before.policy_loans
+    taxable = pre_tax + (1 - accounting.tax_reserve_share) * increase_before_loans
     ledger.taxable_to_date = earlier * before.taxable_to_date + taxable
     taxed = ledger.taxable_to_date - ledger.loss_carried
     ledger.tax_to_date = accounting.tax_rate * (taxed if accounting.losses == CREDIT else greater(taxed, 0.0))

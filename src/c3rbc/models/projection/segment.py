@@ -46,14 +46,14 @@ class SegmentRun:
         self.imported_liabilities = segment.imported_liabilities.in_lanes(path.curves.ids)
 
         opening = self.history[0]
-        for name in ("account_value", "cash_value"):
-            opening[name] = sum(block.policies[name].sum() for block in self.blocks)
+        for name, field in (("account_value", "account_value"), ("cash_value", "cash_value"), ("policy_loans", "loan")):
+            opening[name] = sum(block.policies[field].sum() for block in self.blocks)
         opening["reserve"], opening["imr"] = segment.reserve, segment.imr
         if self.settings.opening_imr:
-            steps = max(round(self.settings.opening_imr.years * path.per_year), 1)
-            opening["imr_release"] = self.accounting.imr_ending["amount"][min(steps, model.steps) + 1] = (
-                segment.imr / steps
-            )
+            steps = self.settings.opening_imr.years * path.per_year
+            releases = segment.imr / steps * np.clip(steps - np.arange(-1, model.steps + 1), 0, 1)
+            opening["imr_release"] = releases[0]
+            self.accounting.imr_ending["amount"][1:] = -np.diff(releases)[:, None]
         self._strike_balances(0, sold_out=False)
 
     def finish(self) -> None:

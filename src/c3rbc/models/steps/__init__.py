@@ -1,7 +1,7 @@
 """What assets and liabilities share in a step: the time, the market and the ledger that both post to."""
 
 from c3rbc.models.steps.calendar import DAY, INSTANT, payments_after, per_step, years_from
-from c3rbc.models.steps.ledger import BALANCES, REPORTED, add_to, ledgers
+from c3rbc.models.steps.ledger import BALANCES, REPORTED, ledgers
 from c3rbc.models.steps.market import SHORT_TERM, Market, Path, Step, discount_force, treasury_rate
 
 __all__ = [
@@ -13,7 +13,6 @@ __all__ = [
     "Market",
     "Path",
     "Step",
-    "add_to",
     "discount_force",
     "ledgers",
     "payments_after",

@@ -1,7 +1,5 @@
 """A segment's books for one step, under the names of the `projection` table."""
 
-import numpy as np
-
 from c3rbc.models.compiled import Records, lane_records
 from c3rbc.schemas.tables.model import PROJECTION
 
@@ -23,6 +21,7 @@ BALANCES = (
 _WORKING = (
     "waiting",  # cash that came in within the step, less what went out, each times the years to the step's end
     "cash",  # at the step's end, before purchases; negative if it is borrowed
+    "policy_loans",  # of which the reserve is net
     "taxable_to_date",  # in this projection year
     "tax_to_date",
     "loss_carried",  # from earlier years
@@ -32,8 +31,3 @@ _WORKING = (
 
 def ledgers(count: int) -> Records:
     return lane_records(count, (*REPORTED, *_WORKING))
-
-
-def add_to(total: Records, part: Records, times: float = 1.0) -> None:
-    """Add ledgers field by field."""
-    total.view(np.float64)[:] += times * part.view(np.float64)
