@@ -79,7 +79,7 @@ Wraps,other,synthetic-gic,1500,,,
 }
 
 
-def write_company(folder, count=12, weighted=False, seed=5, column="surplus"):
+def write_company(folder, count=12, weighted=False, seed=5, column="surplus", files=None):
     """Scenarios are random walks, given every half year and at tenors that do not include one year."""
     folder.mkdir(parents=True)
     random = np.random.default_rng(seed)
@@ -95,12 +95,12 @@ def write_company(folder, count=12, weighted=False, seed=5, column="surplus"):
     scenario, year = (index.ravel() for index in np.indices((count, YEARS)))
     money = (random.normal(-4000, 6000, count * YEARS) + 2500 * (level[:, 2::2].ravel() - 4)).round()
     results = pd.DataFrame({"scenario": scenario + 1, "segment": "pension", "year": year + 1, column: money})
-    files = FILES | {
+    written = FILES | {
         "scenarios.csv": scenarios.to_csv(index=False, lineterminator="\n"),
         "results.csv": results.to_csv(index=False, lineterminator="\n"),
         "project.yaml": yaml.safe_dump(PROJECT, sort_keys=False, allow_unicode=True),
     }
-    for name, text in files.items():
+    for name, text in (written | (files or {})).items():
         (folder / name).write_bytes(text.encode())
     return folder
 

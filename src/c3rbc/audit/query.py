@@ -42,7 +42,8 @@ def query(run: RunLike, sql: str) -> pd.DataFrame:
             statements = database.extract_statements(sql)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise refusal("query", "A query is a single SELECT, and cannot change anything.")
-            return database.sql(statements[0].query).df()
+            result: pd.DataFrame = database.sql(statements[0].query).df()
+            return result
     except duckdb.PermissionException:
         raise refusal("query", "A query reads the run's tables only, and no file or address.") from None
     except duckdb.OutOfMemoryException:

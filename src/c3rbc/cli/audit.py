@@ -62,7 +62,7 @@ def query(
         print_json(result)
         return
     shown = 1000
-    print_table(result.head(shown), formats=dict.fromkeys(result.select_dtypes("float"), ".15g"))
+    print_table(result.head(shown), formats=dict.fromkeys(result.select_dtypes("float").columns, ".15g"))
     if len(result) > shown:
         say(f"... and {len(result) - shown:,} more rows. --json gives them all.")
 
@@ -150,8 +150,8 @@ def _print_step(text: str, table: "pd.DataFrame") -> None:
     """Blank columns are left out. A column of large amounts shows cents throughout, so that its figures line up."""
     table = table.dropna(axis="columns", how="all")
     floats = table.select_dtypes("float")
-    whole = [name for name in floats if str(name).endswith(("row", "rows", "rows_before", "rows_after"))]
-    formats = {name: ",.2f" for name in floats if floats[name].abs().max() >= 1000 and name != "change"}
+    whole = [name for name in floats.columns if name.endswith(("row", "rows", "rows_before", "rows_after"))]
+    formats = {name: ",.2f" for name in floats.columns if floats[name].abs().max() >= 1000 and name != "change"}
     say()
     print_table(table, text, formats | dict.fromkeys(whole, ".0f"))
 

@@ -1,6 +1,6 @@
 """`diff`, which on request walks from one run's charge to another's, changing one kind of input at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -18,6 +18,7 @@ from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import TABLES
 
 FIGURES = ("tested_charge", "total_charge")
+Charges = tuple[float, float]
 _SCENARIO_TABLES = ("scenarios", "scenario_weights", "opening_curve", "rate_history")
 
 
@@ -53,9 +54,9 @@ def diff(before: RunLike, after: RunLike, *, attribute: bool = False, threads: i
 def _walk(before: Run, after: Run, threads: int | None) -> Iterator[tuple[str, float, float, str | None]]:
     """A mixture of the two runs that cannot be computed is passed over, and its step joins the next."""
     position, goal = _position(before), _position(after)
-    first, last = (tuple(run.summary[figure] for figure in FIGURES) for run in (before, after))
+    first, last = _figures(before.summary), _figures(after.summary)
 
-    def close(left: tuple[float, ...], right: tuple[float, ...]) -> bool:
+    def close(left: Charges, right: Charges) -> bool:
         return all(abs(a - b) <= money_noise(after) for a, b in zip(left, right, strict=True))
 
     yield "before", *first, None
@@ -95,16 +96,20 @@ def _position(run: Run) -> Position:
     return Position(dump(run.project, given_only=True), run.pack, stored_inputs(run))
 
 
-def _charges(position: Position, threads: int | None) -> tuple[float, ...]:
+def _charges(position: Position, threads: int | None) -> Charges:
     # The engine is slow to import, and diff without an attribution has no need of it.
     from c3rbc.flows import stages
 
     project = parse(Project, position.settings, "project")
-    summary = stages.compute(project, position.pack, position.tables, threads).summary
-    return tuple(summary[figure] for figure in FIGURES)
+    return _figures(stages.compute(project, position.pack, position.tables, threads).summary)
 
 
-def _halfway(position: Position, threads: int | None) -> tuple[tuple[float, ...], str | None]:
+def _figures(summary: Mapping[str, Any]) -> Charges:
+    tested, total = (summary[figure] for figure in FIGURES)
+    return tested, total
+
+
+def _halfway(position: Position, threads: int | None) -> tuple[Charges, str | None]:
     """One run's assets need not cover the other's reserves. They are then scaled up, as they would be sliced down."""
     try:
         return _charges(position, threads), None

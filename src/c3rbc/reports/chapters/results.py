@@ -195,7 +195,7 @@ def statements(filing: Filing) -> Iterator[Block]:
     for key, statement in STATEMENTS.items():
         own = together[(together["statement"] == key) & ((together["year"] > 0) | (key == "balance"))]
         amounts = own.pivot(index=["position", "line", "total"], columns="year", values="amount")
-        amounts = amounts.reindex(columns=range(amounts.columns.max() + 1))
+        amounts = amounts.reindex(columns=range(own["year"].max() + 1))
         rows = [
             Row([line, *values], "total" if total else "plain")
             for (_, line, total), values in zip(amounts.index, amounts.to_numpy(), strict=True)
