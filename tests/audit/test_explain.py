@@ -26,6 +26,19 @@ def test_the_total_leads_to_the_weighted_scenarios(run):
     assert found["scenarios"]["amount"].sum() == pytest.approx(run.summary["tested_charge"])
 
 
+def test_line_34_shows_both_amounts_of_which_it_is_the_greater(run):
+    line = run.tables["filing_lines"].set_index("line")["amount"]
+    *_, with_test, floor, greater = explain(run, line="34")["working"]["amount"]
+    assert (with_test, floor) == pytest.approx((line["32"] + line["33"] - line["16"] - line["17"], line["32"] / 2))
+    assert greater == pytest.approx(max(with_test, floor))
+
+
+def test_a_holdings_book_value_moves_as_its_explanation_says(run):
+    path = explain(run, holding="CALLED", scenario="3")["path"]
+    moves = path.eval("investment_income + realized_gains - interest_received - maturities - calls - sales")
+    assert list(path["book_value"].diff()[1:]) == pytest.approx(list(moves[1:]), abs=1e-6)
+
+
 def test_a_callable_line_leads_to_the_row_of_the_users_file(run):
     bond = explain(run, line="31")["holdings"].iloc[0]
     assert (bond["id"], bond["source_file"], bond["source_row"]) == ("SPARE", "assets.csv", 5)

@@ -7,10 +7,11 @@ import pytest
 
 from c3rbc.audit.package import package
 from c3rbc.audit.query import query
+from c3rbc.flows.attribution import diff
 from c3rbc.flows.explain import explain
 from c3rbc.flows.rerun import verify
 from c3rbc.schemas.findings import InputError
-from tests.audit.company import forge
+from tests.audit.company import file_run, forge
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +41,15 @@ def test_only_the_auditor_sees_a_policy(regulator, auditor):
     assert "POLICY-700" not in text(regulator)
 
 
+def test_policies_that_the_project_file_names_stay_out_of_the_regulators_package(company, folder, tmp_path):
+    source = {"path": "inforce.csv", "exclude": {"id": "POLICY-7003"}, "codes": {"id": {"POLICY-7001": "POLICY-7009"}}}
+    run = file_run(company, tmp_path / "run", {"inputs.inforce": source})
+    assert "POLICY-700" not in text(package(run))
+    assert verify(package(run, "auditor"), rerun=True).ok
+    changed = diff(folder, run).assumptions.set_index("setting")["after"]
+    assert '["POLICY-7003"]' in set(changed)
+
+
 def test_both_packages_verify(regulator, auditor):
     assert verify(auditor, rerun=True).ok
     found = verify(regulator)
@@ -49,6 +59,7 @@ def test_both_packages_verify(regulator, auditor):
 
 def test_the_regulators_package_says_what_it_cannot_do(regulator, tmp_path):
     assert explain(regulator, line="34")["scenarios"]["weight"].sum() > 0
+    assert "auditor's package" in explain(regulator, holding="LONG").steps[-1].text
     assert len(query(regulator, "FROM filing_reserves WHERE origin = 'policies'")) == 3
     for needs_policies in (
         lambda: query(regulator, "FROM inforce"),

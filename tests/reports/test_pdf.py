@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from c3rbc.audit.record import write_manifest
+from c3rbc.audit.verify import verify_stored
 from c3rbc.schemas.findings import InputError
 from tests.reports.runs import CAPITAL, finished, imported
 
@@ -75,8 +77,8 @@ def test_fonts_are_embedded_and_none_is_the_computers(imported_filing):
 def test_defaults_and_unconfirmed_rules_are_shown_with_their_source(three_year):
     _, folder, _ = three_year
     wanted = [
-        "call_threshold 0 c3rbc default",
-        "sale_cost 0.0025 company",
+        "call_threshold 0% c3rbc default",
+        "sale_cost 0.25% company",
         "start Unconfirmed",
         "ILLUSTRATIVE",
         "Sources and uses of funds",
@@ -87,7 +89,11 @@ def test_defaults_and_unconfirmed_rules_are_shown_with_their_source(three_year):
 
 def test_a_tested_charge_of_0_an_action_level_and_refiling_are_in_the_summary(tmp_path):
     capital = CAPITAL | {"total_adjusted_capital": 2e7}
-    imported(tmp_path, 12, "naic-12", drift=1e8, capital=capital, charge={"earlier_estimate": 1e6})
+    run = imported(tmp_path, 12, "naic-12", drift=1e8, capital=capital, charge={"earlier_estimate": 1e6})
+    paths = run.tables["surplus_paths"]
+    assert run.summary["worst_scenario"] == paths["scenario"][paths["present_value"].idxmin()] != "1"
+    write_manifest(run, tmp_path / "run", {})
+    assert verify_stored(tmp_path / "run").ok
     summary = pages(tmp_path / "run")[1]
     by_factors = 2e8 * 0.038 + 1e8 * 0.019 + 75e6 * 0.0095
     for phrase in (
@@ -97,6 +103,17 @@ def test_a_tested_charge_of_0_an_action_level_and_refiling_are_in_the_summary(tm
         "June 15",
     ):
         assert squeezed(phrase) in summary
+
+
+@pytest.mark.parametrize(("drift", "floored"), [(-2e6, False), (2e6, True)])
+def test_the_summary_says_when_the_floor_sets_the_charge(tmp_path, drift, floored):
+    run = imported(tmp_path, 12, "naic-12", drift=drift)
+    tested, untested = 2e8 * 0.038 + 1e8 * 0.019, 75e6 * 0.0095
+    with_test, floor = untested + run.summary["tested_charge"] / 0.79, (tested + untested) / 2
+    assert (floor > with_test > untested) == floored
+    assert bool(says(tmp_path / "run", "floor sets the charge")) == floored
+    wanted = [f"in place of ${tested:,.0f}", f"those factors {with_test:,.0f}", f"50% of line 32 {floor:,.0f}"]
+    assert says(tmp_path / "run", *wanted) == wanted
 
 
 def test_no_document_names_a_policy(examples, tmp_path):

@@ -5,6 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from c3rbc.reports.spreadsheet import FIRST_ROW
 from c3rbc.reports.workbook import paths
 from tests.reports.runs import imported
 
@@ -42,6 +43,13 @@ def test_users_text_is_never_a_formula_and_labels_head_every_sheet(awkward):
     for sheet in book:
         assert texts["company"] in sheet["A2"].value
         assert "SYNTHETIC DATA" in sheet["A3"].value and "NOT THE OFFICIAL SCENARIO SET" in sheet["A3"].value
+
+
+def test_the_most_segments_in_the_last_rows_give_formulas_that_excel_can_hold():
+    """Excel's limits are 8,192 characters and 1,048,576 rows. The longest term is that of a segment's score."""
+    longest = len("MAX(0,-MIN('Present values'!C1048576:CX1048576))+")
+    assert longest * paths._MOST_SEGMENTS < 8192
+    assert paths._MOST_VALUES + FIRST_ROW <= 1_048_576
 
 
 def test_paths_too_many_for_a_workbook_start_from_the_scores_and_say_so(tmp_path, monkeypatch):

@@ -30,12 +30,13 @@ class Comparison:
 
 
 def compare_runs(before: Run, after: Run) -> Comparison:
+    settings = [name for name in ("assumptions", "policy_settings") if name not in before.withheld | after.withheld]
     return Comparison(
-        summary=_with_change(_changes("figure", before.summary, after.summary)),
+        summary=_with_change(_changes("figure", _figures(before), _figures(after))),
         lines=_lines(before, after),
         files=_changes("file", before.inputs, after.inputs),
         tables=_tables(before, after),
-        assumptions=_changes("setting", _settings(before), _settings(after)),
+        assumptions=_changes("setting", _settings(before, settings), _settings(after, settings)),
         rules=_changes(
             "rule", dict(rule_values(before.manifest.rule_pack)), dict(rule_values(after.manifest.rule_pack))
         ),
@@ -58,16 +59,19 @@ def _lines(before: Run, after: Run) -> pd.DataFrame:
     old, new = (run.tables["filing_lines"].set_index(["page", "line"]) for run in (before, after))
     order = new.index.append(old.index.difference(new.index, sort=False))
     old, new = old.reindex(order), new.reindex(order)
-    figures = ["statement_value", "factor", "amount", "answer"]
+    figures = ["statement_value", "amount", "answer"]
     differs = ((old[figures] != new[figures]) & (old[figures].notna() | new[figures].notna())).any(axis=1)
     lines = pd.DataFrame(
         {
             "caption": new["caption"].fillna(old["caption"]),
             "value_before": old["statement_value"],
             "value_after": new["statement_value"],
+            "factor_before": old["factor"].where(old["factor"] != new["factor"]),
+            "factor_after": new["factor"].where(old["factor"] != new["factor"]),
             "before": old["amount"],
             "after": new["amount"],
             "change": new["amount"].sub(old["amount"], fill_value=0),
+            "answer_after": new["answer"],
         }
     )
     return lines[differs].reset_index()
@@ -90,8 +94,13 @@ def _tables(before: Run, after: Run) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["table", "rows_before", "rows_after", "money_before", "money_after"])
 
 
-def _settings(run: Run) -> dict[str, str]:
-    stated = run.tables["assumptions"].dropna(subset="value")
+def _figures(run: Run) -> dict[str, Any]:
+    """The scenarios' origin only restates settings, which are compared themselves."""
+    return {key: value for key, value in run.summary.items() if key != "scenario_origin"}
+
+
+def _settings(run: Run, tables: list[str]) -> dict[str, str]:
+    stated = pd.concat(run.tables[name][["setting", "value"]] for name in tables).dropna(subset="value")
     return dict(zip(stated["setting"], stated["value"], strict=True))
 
 

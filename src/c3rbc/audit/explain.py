@@ -8,6 +8,8 @@ from difflib import get_close_matches
 import pandas as pd
 
 from c3rbc.audit.run import Run
+from c3rbc.audit.summaries import line_34_working
+from c3rbc.models.charge.lr027 import HALF_A_CENT
 from c3rbc.schemas.findings import refusal
 
 SOURCE = ["source_file", "source_row"]
@@ -60,6 +62,7 @@ def explain_line(run: Run, line: str, rows: int) -> Explanation:
     own = lines["line"] == line
     steps = [
         Step("line", "In a formula, [6] is the amount of line 6 and {6} its statement value.", lines.loc[own, shown]),
+        *_line_34(run, line),
         Step(
             "lines", "It rests on these lines, and on others that are 0.", lines.loc[behind & has_money & ~own, shown]
         ),
@@ -74,11 +77,23 @@ def explain_line(run: Run, line: str, rows: int) -> Explanation:
     numbers |= {re.sub(r"\.[1-4]$", ".5", number) for number in numbers}
     steps += _reserves(run, numbers, rows)
     holdings = run.tables["filing_assets"].query("line in @numbers and amount != 0")
-    text = "Holdings are charged one by one. `share` is the part on that side of the test."
+    charged = "its book value over par at the call price" if run.summary["page"] == "LR027" else "its book value"
+    text = f"A holding is charged on {charged}, times the `share` of it that stands on the line."
     steps.append(largest("holdings", text, holdings.drop(columns=["kind", "tested"]), "amount", rows))
     if len(holdings):
         further.append({"holding": holdings["id"].iloc[holdings["amount"].argmax()]})
     return explanation(f"{run.summary['page']} line {line}: {lines.loc[own, 'caption'].iloc[0]}", steps, further)
+
+
+def _line_34(run: Run, line: str) -> Iterator[Step]:
+    if run.pack.lr027 is None or line not in ("34", "36"):
+        return
+    lines = run.tables["filing_lines"]
+    if lines.set_index("line")["amount"]["33"] < HALF_A_CENT:
+        text = "Line 33 is 0, so line 34 is line 32 in full."
+        yield Step("working", text, lines.loc[lines["line"].isin(["32", "33", "34"]), ["line", "caption", "amount"]])
+    else:
+        yield Step("working", "The working of line 34.", line_34_working(lines, run.pack.lr027.floor_share.value))
 
 
 def _lines_behind(lines: pd.DataFrame, line: str) -> set[str]:

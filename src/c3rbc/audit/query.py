@@ -41,7 +41,8 @@ def query(run: RunLike, sql: str) -> pd.DataFrame:
         with connect(tables) as database:
             statements = database.extract_statements(sql)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
-                raise refusal("query", "A query is a single SELECT, and cannot change anything.")
+                remedy = "A PIVOT must list its values, as in ON year IN (1, 2)." if "pivot" in words else None
+                raise refusal("query", "A query is a single SELECT, and cannot change anything.", remedy)
             result: pd.DataFrame = database.sql(statements[0].query).df()
             return result
     except duckdb.PermissionException:

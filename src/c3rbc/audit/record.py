@@ -17,6 +17,7 @@ from pydantic_core import to_jsonable_python
 from c3rbc.audit.archive import sha256
 from c3rbc.audit.assumptions import assumptions
 from c3rbc.audit.dictionary import dictionary
+from c3rbc.audit.policy_settings import set_apart
 from c3rbc.audit.run import Run, RunTables
 from c3rbc.audit.stored_settings import dump
 from c3rbc.schemas.manifest import FORMAT, MANIFEST, SUMMARY, Manifest, Stage, table_file
@@ -37,7 +38,8 @@ def record_run(
 
     With a folder, the tables and summary.json are written there. Add the documents, then call `write_manifest`.
     """
-    frames = {**tables, "assumptions": assumptions(project, pack), "dictionary": dictionary()}
+    project, apart = set_apart(project)
+    frames = {**tables, "assumptions": assumptions(project, pack), "policy_settings": apart, "dictionary": dictionary()}
     if undescribed := frames.keys() - TABLES.keys():
         raise ValueError(f"tables {sorted(undescribed)} are not described in c3rbc.schemas.tables")
 

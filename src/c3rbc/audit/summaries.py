@@ -108,12 +108,29 @@ def weighted_scores(scores: pd.DataFrame) -> pd.DataFrame:
     return scores.assign(weighted=scores["score"] * scores["weight"])
 
 
+def line_34_working(lines: pd.DataFrame, floor_share: float) -> pd.DataFrame:
+    """The two amounts of which line 34 is the greater, where line 33 is not 0."""
+    amounts = lines.set_index("line")["amount"]
+    parts = {
+        "Charge by factors alone, line 32": amounts["32"],
+        "Less the factor charge on tested business, lines 16 and 17": -amounts["16"] - amounts["17"],
+        "Plus the tested charge before tax, line 33": amounts["33"],
+    }
+    ends = {
+        "With the test in place of those factors": sum(parts.values()),
+        f"The floor, {100 * floor_share:.10g}% of line 32": floor_share * amounts["32"],
+        "Line 34, the greater of the two": amounts["34"],
+    }
+    return pd.DataFrame((parts | ends).items(), columns=["caption", "amount"])
+
+
 def findings_by_check(findings: pd.DataFrame) -> pd.DataFrame:
     """One row for each check, gravest and largest first, without the rows and values that could identify a policy."""
 
     def sentence(file: str, column: str, message: str) -> str:
-        place = ", ".join(part for part in (file, column) if pd.notna(part))
-        return f"{place}: {message}" if place else message[:1].upper() + message[1:]
+        if pd.notna(file):
+            return f"{file}: {message}" if pd.isna(column) else f"{file}, {column}: {message}"
+        return message[:1].upper() + message[1:] + ("" if pd.isna(column) else f" (Setting: {column})")
 
     def describe(rows: pd.DataFrame) -> dict[str, object]:
         messages = [sentence(*found) for found in rows[["file", "column", "message"]].drop_duplicates().to_numpy()]

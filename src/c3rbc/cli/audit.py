@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import textwrap
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from c3rbc.cli.failures import INPUT_AT_FAULT
-from c3rbc.cli.terminal import JsonOption, ThreadsOption, print_json, print_table, say
+from c3rbc.cli.terminal import JsonOption, ThreadsOption, cell, print_json, print_table, say
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder, or a zip made by package.")]
+
+_WIDEST_ROW = 10
 
 _DIFFERENCES = {
     "summary": "Summary",
@@ -147,13 +150,22 @@ def package(
 
 
 def _print_step(text: str, table: "pd.DataFrame") -> None:
-    """Blank columns are left out. A column of large amounts shows cents throughout, so that its figures line up."""
+    """Blank columns are left out, money shows cents throughout, and a lone wide row is printed down the page."""
+    from c3rbc.schemas.tables import TABLES
+
     table = table.dropna(axis="columns", how="all")
     floats = table.select_dtypes("float")
+    money = {column.name for known in TABLES.values() for column in known.columns if column.unit == "money"}
     whole = [name for name in floats.columns if name.endswith(("row", "rows", "rows_before", "rows_after"))]
-    formats = {name: ",.2f" for name in floats.columns if floats[name].abs().max() >= 1000 and name != "change"}
+    large = [name for name in floats.columns if floats[name].abs().max() >= 1000 and "figure" not in table]
+    formats = dict.fromkeys([*money, *large], "z,.2f") | dict.fromkeys(whole, ".0f")
     say()
-    print_table(table, text, formats | dict.fromkeys(whole, ".0f"))
+    say(textwrap.fill(text, 120))
+    if len(table) == 1 and table.shape[1] > _WIDEST_ROW:
+        for name, value in table.to_dict("records")[0].items():
+            say(f"  {name:<24}{cell(value, formats.get(str(name)))}")
+    else:
+        print_table(table, formats=formats)
 
 
 def _options(options: Mapping[str, str | bool]) -> str:

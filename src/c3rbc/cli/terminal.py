@@ -76,7 +76,7 @@ def print_table(
             table.add_column(Text(printable(name)), overflow="fold", max_width=70)
     specs = [(formats or {}).get(name) for name in frame.columns]
     for row in frame.itertuples(index=False, name=None):
-        table.add_row(*(Text(_cell(value, spec)) for value, spec in zip(row, specs, strict=True)))
+        table.add_row(*(Text(cell(value, spec)) for value, spec in zip(row, specs, strict=True)))
     if title:
         say(title, err=err)
     Console(stderr=err, width=10_000, highlight=False).print(table)
@@ -94,7 +94,7 @@ def print_findings(findings: Iterable[Finding], *, err: bool = True) -> None:
             say(f"... and {more:,} more like these. --json lists them all.", err=err)
 
 
-def _cell(value: object, spec: str | None) -> str:
+def cell(value: object, spec: str | None) -> str:
     plain = _plain(value)
     if plain is None:
         return ""

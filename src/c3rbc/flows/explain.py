@@ -21,6 +21,14 @@ from c3rbc.schemas.findings import refusal
 from c3rbc.schemas.statements import STATEMENTS
 from c3rbc.schemas.tables import TABLES
 
+_HOW_TO_READ = {
+    "policy": "Flows are the step's, and balances and rates are those at its end. Amounts are expected values, net of "
+    "any quota share: they already allow for the deaths and lapses so far.",
+    "holding": "Amounts are for the tested slice, with accrued interest. Income and interest received are net of "
+    "defaults and expenses. Book value moves by income and realized gains, less interest received, maturities, calls "
+    "and sales.",
+}
+
 
 def explain(
     run: RunLike,
@@ -83,8 +91,9 @@ def _holding(run: Run, id: str, scenario: str) -> Iterator[Step]:
     yield Step("extract", text, _rows(run, "assets", id))
     yield Step("schedule", "Its calls and sinking fund.", _rows(run, "asset_schedules", id))
     yield Step("filing", "Its own charge on the filing page.", _rows(run, "filing_assets", id))
-    yield Step("model", "As it is modelled. The test holds `slice` of it.", modelled)
-    if len(modelled):
+    text = "As it is modelled. The test holds `slice` of it."
+    yield Step("model", text + " Its path needs the auditor's package." * bool(run.withheld), modelled)
+    if len(modelled) and not run.withheld:
         imported = (modelled["kind"] == "imported").all()
         yield _imported(run, id, scenario) if imported else _path(run, "holding", id, scenario)
 
@@ -111,13 +120,13 @@ def _path(run: Run, subject: str, id: str, scenario: str) -> Step:
     books = TABLES["projection"].conform(engine.project_batch(model, paths.select([paths.ids.index(scenario)])))
     stored = run.tables["projection"].query("scenario == @scenario").dropna(axis="columns", how="all")
     differences = list(compare_table("the engine", "projection", stored, books, ["segment", "year"], money_noise(run)))
-    text = f"Its path through scenario {scenario}, a row a step. "
+    path = (engine.trace_policy if subject == "policy" else engine.trace_holding)(model, paths, scenario, id)
+    text = f"Its path through scenario {scenario}, a row a step. {_HOW_TO_READ[subject]} "
     if differences:
         text += f"WARNING: it may not be the path that was filed, for the engine gives other books. {differences[0]}"
     else:
         text += "The engine that traced it also gave back the run's stored books for the scenario."
-    trace = engine.trace_policy if subject == "policy" else engine.trace_holding
-    return Step("path", text, trace(model, paths, scenario, id))
+    return Step("path", text, path)
 
 
 def _statements(run: Run, scenario: str) -> Iterator[Step]:

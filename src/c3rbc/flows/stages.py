@@ -175,11 +175,10 @@ def measure(settings: Project, pack: RulePack, tables: Tables) -> Result:
     result = Result(*measuring.measure(settings, pack, tables))
     if tables["projection"].empty:
         return result
+    from c3rbc.models.measure import worst_scenario
     from c3rbc.models.projection import statements
 
-    scores = result.tables["scenario_scores"]
-    worst = scores["scenario"].iloc[scores["rank"].argmin()]
-    return result | Result({"statements": statements(tables["projection"], worst)})
+    return result | Result({"statements": statements(tables["projection"], worst_scenario(result.tables))})
 
 
 def charge(settings: Project, pack: RulePack, tables: Tables) -> Result:

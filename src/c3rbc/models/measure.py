@@ -17,7 +17,7 @@ from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import TABLES, Tables
 
-__all__ = ["check_results", "discount_multiple", "measure"]
+__all__ = ["check_results", "discount_multiple", "measure", "worst_scenario"]
 
 _GIVES = ("segment_paths", "surplus_paths", "scenario_scores", "segment_scores", "rank_weights", "percentile_charges")
 HIGH_PERCENTILES = (0.96, 0.97, 0.98, 0.99)
@@ -80,6 +80,14 @@ def measure(project: Project, pack: RulePack, tables: Tables) -> tuple[Tables, l
     return {name: TABLES[name].conform(frame) for name, frame in frames.items()}, []
 
 
+def worst_scenario(tables: Tables) -> str:
+    """Rank 1. Where every score is 0, ranks say nothing, and it is the scenario that comes nearest to a deficit."""
+    ranked = tables["scenario_scores"].sort_values("rank").set_index("scenario")
+    if ranked["score"].iloc[0]:
+        return str(ranked.index[0])
+    return str(tables["surplus_paths"].groupby("scenario")["present_value"].min().loc[ranked.index].idxmin())
+
+
 def discount_multiple(project: Project, pack: RulePack) -> float:
     """The discount rate as a multiple of the one-year rate."""
     tax_rate = pack.tax_rate.value if project.projection.tax.rate is None else project.projection.tax.rate
@@ -89,7 +97,7 @@ def discount_multiple(project: Project, pack: RulePack) -> float:
 def one_year_rates(pack: RulePack, paths: Curves, years: int) -> Floats:
     """The one-year Treasury rate at which each year is discounted."""
     rates = paths.rate(1, np.arange(years) + (pack.measure.rate_at.value == "end"))
-    return rates if pack.measure.rate_as_quoted.value else (1 + rates / paths.compounding) ** paths.compounding - 1
+    return rates if pack.measure.rate_as_quoted.value else paths.effective(rates)
 
 
 def accumulate(gains: Floats, rates: Floats) -> Floats:

@@ -115,7 +115,8 @@ class Sheet:
         elif unit == "date":
             self.worksheet.write_datetime(row, column, value, cell_format)
         elif isinstance(value, str) or not is_number(unit):
-            self.worksheet.write_string(row, column, str(value)[:_MOST_CHARACTERS], cell_format)
+            text = str(value) + " " * str(value).endswith("</r>")  # XlsxWriter would take <r>...</r> for its own XML
+            self.worksheet.write_string(row, column, text[:_MOST_CHARACTERS], cell_format)
         else:
             self.worksheet.write_number(row, column, value, cell_format)
 

@@ -64,11 +64,11 @@ class Measure(Section):
     discount_multiple: Cited[Annotated[Positive, Field(le=2)]]
     """The discount rate is this multiple of the one-year Treasury rate."""
     discount_after_tax: Cited[bool]
-    """Whether that rate is taken after the projection's tax rate."""
+    """Whether the discount rate is taken after the projection's tax rate."""
     rate_at: Cited[Literal["start", "end"]]
     """Whether a year is discounted at the one-year rate of its start or of its end."""
     rate_as_quoted: Cited[bool]
-    """With false, a semi-annual rate is first made an effective yearly one."""
+    """Whether the one-year rate is used as quoted, rather than first made an effective yearly rate."""
     floor_at_zero: Cited[bool]
     """Whether a scenario whose surplus stays positive scores 0 rather than less."""
     prescribes_accounting: Cited[bool]
@@ -96,13 +96,13 @@ class Ranking(Section):
     """The weighted ranks of C-3 Phase I."""
 
     naic_50: Cited[RankWeights]
-    """The prescribed 50 scenarios."""
+    """The weight of each rank of the prescribed 50 scenarios."""
     naic_12: Cited[RankWeights]
-    """The prescribed 12 scenarios."""
+    """The weight of each rank of the prescribed 12 scenarios."""
     drawn_from: Cited[Count]
-    """The 50 are the worst of this many random paths, so rank r of a random set of N is ceil(r N / this)."""
+    """The prescribed 50 are the worst of this many random paths, so rank r of a random set of N is ceil(r N / this)."""
     fewest_random: Cited[Count]
-    """A smaller random set is refused."""
+    """The fewest scenarios that a random set may have."""
 
     @model_validator(mode="after")
     def _ranks_exist(self) -> Self:
@@ -126,7 +126,7 @@ class Lr027(Section):
     factors: Cited[dict[RiskClass, Share]]
     """Pre-tax factors by risk class."""
     factors_with_opinion: Cited[dict[RiskClass, Share]]
-    """The same, with an unqualified asset adequacy opinion."""
+    """Pre-tax factors by risk class, with an unqualified asset adequacy opinion."""
     risk_classes: Cited[dict[Category, RiskClass]]
     """The risk class of each category."""
     lines: Cited[dict[Category, Lines]]
@@ -134,7 +134,7 @@ class Lr027(Section):
     callable_share: Cited[Share]
     """Share of a callable asset's excess of book value over its call price that is charged."""
     callable_share_is_after_tax: Cited[bool]
-    """Whether that share is divided by 1 less the tax rate on this pre-tax page."""
+    """Whether the charge on callable assets is divided by 1 less the tax rate on the pre-tax page."""
     tested_charge_is_after_tax: Cited[bool]
     """Whether the tested charge is divided by 1 less the tax rate on line 33."""
     floor_share: Cited[Share]
@@ -165,15 +165,15 @@ class CapitalRules(Section):
     """The RBC ratio and the two tests of whether cash-flow testing is required."""
 
     operational_risk: Cited[Share]
-    """Share of the amount after covariance that is added, less C-4a."""
+    """Operational risk is this share of the amount after covariance, less C-4a."""
     control_level_share: Cited[Annotated[Share, Field(gt=0)]]
     """The authorized control level as a share of risk-based capital."""
     action_levels: Cited[dict[Literal["company", "regulatory", "authorized", "mandatory"], Positive]]
-    """The ratio below which each level lies."""
+    """The RBC ratio below which each action level lies."""
     trend_ceiling: Cited[Positive]
     """The trend test applies to a ratio from the company action level to under this."""
     trend_floor: Cited[Positive]
-    """It fails if capital, less the fall in its margin, is under this multiple of the control level."""
+    """The trend test fails if capital, less the fall in its margin, is under this multiple of the control level."""
     significance_limit: Cited[Share]
     """Testing is required if C-3a by factors is over this share of the plain sum of all components."""
     stress_multiple: Cited[Positive]

@@ -68,8 +68,8 @@ STATEMENTS = {
         "Sources and uses of funds",
         (
             *_total(
-                "Total sources",
-                Line("Interest received", {"interest_received": 1}),
+                "Net cash to invest",
+                Line("Interest, less expense and loan interest", {"interest_received": 1}),
                 Line("Maturities", {"maturities": 1}),
                 Line("Calls and prepayments", {"calls": 1}),
                 Line("Sales", {"sales": 1}),
@@ -88,13 +88,13 @@ STATEMENTS = {
                 "Gain after tax",
                 Line("Investment income", {"investment_income": 1}),
                 *_INSURANCE[:-1],
-                Line("Increase in reserve", {"reserve_increase": -1}),
+                Line("Decrease (increase) in reserve", {"reserve_increase": -1}),
                 Line("Realized gains", {"realized_gains": 1}),
                 Line("Tax", {"tax": -1}),
-                Line("Increase in IMR", {"imr_increase": -1}),
+                Line("Decrease (increase) in IMR", {"imr_increase": -1}),
             ),
             Line("Paid to owners", {"dividends": -1}),
-            Line("Retained", {"gain": 1, "dividends": -1}, total=True),
+            Line("Gain retained", {"gain": 1, "dividends": -1}, total=True),
         ),
     ),
     "balance": Statement(

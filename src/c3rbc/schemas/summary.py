@@ -52,7 +52,7 @@ class Summary(BaseModel):
     percentile: float | None = None
     """With `percentile`, the charge is the smallest score whose cumulative probability reaches this."""
     worst_scenario: str | None = None
-    """The scenario of rank 1."""
+    """The scenario of rank 1; where every score is 0, the one with the lowest present value of surplus."""
     measured_charge: float | None = None
     """The sum of weight times score in `scenario_scores`, and not below 0: the charge on the valuation date."""
     measured_reserve: float | None = None

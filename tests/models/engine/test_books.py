@@ -193,7 +193,7 @@ def test_the_four_statements():
         ("liabilities", "Opening account value"): 1000,
         ("liabilities", "Closing account value"): closing,
         ("funds", "Sales"): gain / 4 - insurance - 50,
-        ("funds", "Total sources"): 0,
+        ("funds", "Net cash to invest"): 0,
         ("income", "Gain after tax"): gain,
         ("balance", "Invested assets at book"): closing + gain,
         ("balance", "Surplus"): gain,

@@ -174,7 +174,11 @@ FROM (
     SELECT measured_charge, measured_reserve, year_end_scale, scenario_set, scenario_count, aggregation,
         discount_multiple, method.method,
         (SELECT max(year) FROM yearly) AS years,
-        (SELECT scenario FROM recomputed.scenario_scores WHERE rank = 1) AS worst_scenario,
+        (  -- Where every score is 0, the scenario that comes nearest to a deficit.
+            SELECT scenario FROM recomputed.scenario_scores JOIN main.surplus_paths AS path USING (scenario)
+            QUALIFY rank = 1 OR max(score) OVER () = 0
+            ORDER BY path.present_value, rank LIMIT 1
+        ) AS worst_scenario,
         alone AS standalone_charge, alone - tested_charge AS aggregation_credit
     FROM test, choices, method, (SELECT fsum(standalone_charge) AS alone FROM standalone)
     WHERE scenario_count > 0

@@ -13,7 +13,7 @@ from c3rbc.models.charge.lr027 import file_lr027, has_tested_charge, with_testin
 from c3rbc.models.charge.page import Filing
 from c3rbc.models.charge.reserves import check_reserves, filed_reserves
 from c3rbc.models.charge.rule_use import rule_values
-from c3rbc.models.measure import discount_multiple
+from c3rbc.models.measure import discount_multiple, worst_scenario
 from c3rbc.models.ranking import rule_for
 from c3rbc.models.scenarios.stage import origin
 from c3rbc.models.scope import is_reserve
@@ -110,7 +110,7 @@ def _tested_charge(project: Project, pack: RulePack, tables: Tables, reserves: p
         "method": rule.method,
         "share_of_worst": rule.share_of_worst if rule.percentile is None else None,
         "percentile": rule.percentile,
-        "worst_scenario": ranked["scenario"].iloc[0],
+        "worst_scenario": worst_scenario(tables),
     }
     if project.scenarios.kind == "random":
         low, high = rule.bootstrap_interval(scores, probabilities)

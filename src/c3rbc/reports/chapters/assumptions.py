@@ -9,6 +9,7 @@ import pandas as pd
 
 from c3rbc.reports.document import Block, Column, Grid, Row, Text, grid
 from c3rbc.reports.filing import Filing
+from c3rbc.reports.formats import percent
 
 _DEFAULT, _NOT_SET = "c3rbc default", "not set"
 _COLUMNS = (
@@ -31,8 +32,6 @@ _FOLDED = re.compile(
     r"|\d+\.(?:columns|layout|defaults|control_totals|codes\.\w+)))\.(.+)",
     re.DOTALL,
 )
-# A list of rows to leave out, or a map of ids, may name policies.
-_MAY_NAME_POLICIES = re.compile(r"inputs\.(?:inforce|policy_payments)\.\d+\.(?:exclude|codes\.id)(?=\.)")
 
 _STANDING = "Standing says how the value is known: from the primary source, second-hand, unconfirmed, or made up."
 _MARKS = {"P": "Primary", "S": "Second-hand", "U": "Unconfirmed", "illustrative": "Illustrative"}
@@ -67,33 +66,27 @@ def assumptions(filing: Filing) -> Iterator[Block]:
         yield _settings("Other components of capital", table[table["section"] == "capital"], "capital.", explained)
     inputs = table[(table["section"] == "inputs") & table["value"].notna()]
     inputs = inputs.assign(description=inputs["description"].mask(inputs["setting"].str.endswith(".path")))
-    yield _settings("How the files are read", _without_policies(inputs), "inputs.", explained)
+    yield _settings("How the files are read", inputs, "inputs.", explained)
     used = filing.tables["rule_values"].query("used")
     yield rule_grid(f"Prescribed by the rule pack {filing.pack.name}", used)
-
-
-def _without_policies(inputs: pd.DataFrame) -> pd.DataFrame:
-    key = inputs["setting"].map(lambda setting: (found := _MAY_NAME_POLICIES.match(setting)) and found[0])
-    withheld = inputs.assign(setting=key, value="Given in the project file, and not printed here")[key.notna()]
-    return pd.concat([inputs[key.isna()], withheld.drop_duplicates("setting")]).sort_index()
 
 
 def _settings(title: str, table: pd.DataFrame, prefix: str, explained: set[str]) -> Grid:
     """A key that is not set has a row if something applies in its place; the others are named in the note."""
     entries: dict[tuple[str, str], tuple[list[str], str]] = {}
     unset = []
+    table = table.assign(value=[_readable(*stated) for stated in table[["value", "is_rate"]].to_numpy()])
+    table = table.sort_values("setting", key=lambda settings: settings != f"{prefix}kind", kind="stable")
     for setting, value, source, description in table[["setting", "value", "source", "description"]].to_numpy():
         key, meaning = setting.removeprefix(prefix), "" if pd.isna(description) else description.replace("`", "")
         if folded := _FOLDED.fullmatch(key):
             if not pd.isna(value):
                 purchase = "reinvest" in folded[1]
                 about = "One kind of asset that spare cash buys, at par." if purchase else meaning
-                entries.setdefault((folded[1], source), ([], about))[0].append(
-                    f"{folded[2]}\N{NO-BREAK SPACE}{_readable(value)}"
-                )
+                entries.setdefault((folded[1], source), ([], about))[0].append(f"{folded[2]}\N{NO-BREAK SPACE}{value}")
         elif not pd.isna(value) or "Without it" in meaning:
-            entries[key, source] = ([_NOT_SET if pd.isna(value) else _readable(value)], meaning)
-        else:
+            entries[key, source] = ([_NOT_SET if pd.isna(value) else value], meaning)
+        elif not key.startswith("scenarios."):  # those keys are for other kinds of set
             unset.append(key)
     rows: list[Row] = []
     for (key, source), (values, meaning) in entries.items():
@@ -110,7 +103,7 @@ def rule_grid(title: str, rules: pd.DataFrame) -> Grid:
         description=rules["description"].str.replace("`", "") + "\n" + rules["key"],
     )
     columns = {
-        "description": Column("Rule", stretch=1.7),
+        "description": Column("Rule", stretch=2.2),
         "value": Column("Value", stretch=2),
         "mark": Column("Standing"),
         "source": Column("Source", stretch=1.7),
@@ -118,14 +111,14 @@ def rule_grid(title: str, rules: pd.DataFrame) -> Grid:
     return grid(title, shown, columns, note=_STANDING)
 
 
-def _readable(value: str) -> str:
-    """JSON without its quotes and outer brackets. Anything else is already plain text."""
+def _readable(value: str, is_rate: bool = False) -> str:
+    """JSON without its quotes and outer brackets. Anything else is already plain text, or blank."""
 
     def plain(entry: Any, depth: int) -> str:
         if isinstance(entry, bool):
             return str(entry).lower()
         if isinstance(entry, float):
-            return f"{entry:,.15g}"
+            return percent(entry) if is_rate else f"{entry:,.15g}"
         if isinstance(entry, dict):
             text = ", ".join(f"{key}:\N{NO-BREAK SPACE}{plain(inner, depth + 1)}" for key, inner in entry.items())
         elif isinstance(entry, list):
@@ -136,5 +129,5 @@ def _readable(value: str) -> str:
 
     try:
         return plain(json.loads(value), 0)
-    except ValueError:
+    except (ValueError, TypeError):
         return value

@@ -29,7 +29,7 @@ def data(filing: Filing) -> Iterator[Block]:
         columns = [Column("Outcome", stretch=1), Column("Rows", "count"), Column("Book value or reserve", "money")]
         yield Grid("Reconciliation", columns, rows)
     for severity, title in (("warning", "Warnings"), ("note", "Decisions made in reading and modelling")):
-        found = filing.findings[filing.findings["severity"] == severity]
+        found = filing.findings.query("severity == @severity and check != 'unconfirmed-rules'")  # Limits has those
         if len(found):
             note = "Findings are grouped by check. The run's table of findings gives the file and row of each."
             yield grid(title, found, FINDING_COLUMNS, note=note)

@@ -46,14 +46,17 @@ def charged_assets(filing: Filing) -> Iterator[Block]:
         summaries.totals(charged, ["line", "kind", "tested"], ["statement_value", "amount"]),
         {
             "line": Column("Line", "code"),
-            "kind": Column("Kind", stretch=1),
-            "tested": Column("Business backed"),
+            **(
+                {"tested": Column("Business backed", stretch=1)}
+                if filing.is_lr027
+                else {"kind": Column("Kind", stretch=1)}
+            ),
             "rows": Column("Holdings", "count"),
             "statement_value": Column("Book over call value" if filing.is_lr027 else "Book value", "money"),
             "amount": Column("Charge", "money"),
         },
         total=True,
-        note="A holding that is partly in the test counts once for each part.",
+        note="A holding that is partly in the test counts once for each part." * filing.is_lr027,
     )
 
 

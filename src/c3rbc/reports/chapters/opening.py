@@ -34,6 +34,15 @@ def summary(filing: Filing) -> Iterator[Block]:
             f"Nothing was cash-flow tested: reserves of {dollars(figures.untested_reserve)} are charged by factor."
         )
     yield Text(f"{opening} {testing}")
+    if filing.line_34 is not None:
+        _, replaced, line_33, with_test, floor, _ = filing.line_34["amount"]
+        effect = (
+            f"On the page the tested charge stands at {dollars(line_33)} before tax, in place of {dollars(-replaced)} "
+        )
+        effect += "of factor charges."
+        if floor > with_test:
+            effect += f" That would give {dollars(with_test)}, so the form's floor sets the charge, and not the test."
+        yield Text(effect)
     yield from notices(filing)
     yield facts(
         "Principal figures",
@@ -95,7 +104,7 @@ def _points(filing: Filing) -> Iterator[str]:
     if figures.refiling_required is False:
         yield f"{refiling(filing)} That does not call for refiling."
     if warned := list(filing.findings.query("severity == 'warning'")["check"].unique()):
-        yield f"These checks gave warnings: {', '.join(warned)}. See Data and reconciliation."
+        yield f"The checks gave warnings ({', '.join(warned).replace('-', ' ')}). See Data and reconciliation."
     if filing.project.waivers:
         yield f"The company waived {counted(len(filing.project.waivers), 'check')}. See Waivers."
     yield "Settings that the company did not give took c3rbc defaults. See Assumptions and their sources."

@@ -1,6 +1,7 @@
 """The results of the test, the worst scenario's statements and the sensitivities."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -86,10 +87,14 @@ def results(filing: Filing) -> Iterator[Block]:
             f"The charge on the valuation date is {dollars(figures.measured_charge or 0)}."
         )
     else:
-        yield Text("Surplus is not negative at any year-end of any scenario, so the tested charge is 0.")
+        yield Text(
+            f"Surplus is not negative at any year-end of any scenario, so the tested charge is 0. Scenario "
+            f"{figures.worst_scenario} comes nearest to a deficit, and this report calls it the worst."
+        )
     if short and len(scores) > 1:
         yield _scores_picture(filing)
-    yield _ranked(filing)
+    if scores["score"].any():
+        yield _ranked(filing)
     if figures.year_end_scale not in (None, 1):
         yield facts(
             "From the valuation date to year-end",
@@ -100,6 +105,10 @@ def results(filing: Filing) -> Iterator[Block]:
                 ("Tested charge", figures.tested_charge, "money"),
             ],
         )
+    if filing.line_34 is not None:
+        working = facts("From the tested charge to line 34", ((*row, "money") for row in filing.line_34.to_numpy()))
+        rows = [Row(row.cells, "total" if place in (3, 5) else "plain") for place, row in enumerate(working.rows)]
+        yield replace(working, rows=rows)
     yield _by_segment(filing)
     if len(scores) > 1 and len(percentiles := filing.tables["percentile_charges"]):
         columns = {
@@ -162,7 +171,7 @@ def _by_segment(filing: Filing) -> Grid:
 
 
 def _discounting(filing: Filing) -> Grid:
-    path, worst = filing.worst_path, filing.scores.iloc[0]
+    path, worst = filing.worst_path, filing.scores.set_index("scenario").loc[filing.summary.worst_scenario or ""]
     columns = {
         "year": Column("Year", "year"),
         "one_year_rate": Column("One-year rate", "rate", 1),
@@ -178,7 +187,7 @@ def _discounting(filing: Filing) -> Grid:
     note = "The shaded year has the lowest present value."
     if filing.summary.aggregation == "scores":
         note += " The score can be higher, because each segment is scored in its own worst year."
-    return Grid(f"Discounting of the worst scenario ({worst['scenario']})", list(columns.values()), rows, note)
+    return Grid(f"Discounting of the worst scenario ({worst.name})", list(columns.values()), rows, note)
 
 
 def statements(filing: Filing) -> Iterator[Block]:

@@ -98,13 +98,16 @@
       ..if spec.header { columns.map(column => text(fill: white, weight: "bold", column.title)) },
     ),
     ..rows.map(row => if row.style == "heading" {
-      table.cell(colspan: columns.len(), align: left, text(fill: navy, weight: "bold", wrapping(row.cells.first())))
+      // As a header, it is never left alone at the foot of a page.
+      table.header(level: 2, table.cell(
+        colspan: columns.len(), align: left, text(fill: navy, weight: "bold", wrapping(row.cells.first())),
+      ))
     } else {
       let cells = row.cells.zip(columns).map(((words, column)) => cell(words, column))
       if row.style == "total" { cells.map(strong) } else { cells }
     }).flatten(),
   )
-  let short = rows.len() <= 18 and rows.map(row => row.cells.join().len()).sum(default: 0) < 1500
+  let short = rows.len() <= 18 and rows.map(row => row.cells.join().len()).sum(default: 0) < 900
   block(breakable: not short, above: 1.4em, below: 1.2em, {
     set text(size: if spec.dense or tight { 8.3pt } else { 8.8pt }, number-width: "tabular")
     set par(leading: 0.45em)

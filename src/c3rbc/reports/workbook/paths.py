@@ -17,7 +17,7 @@ _FIRST_YEAR = 2
 """The column of year 1, after the scenario and the segment."""
 
 # Past these a workbook would break Excel's limits on rows and on the length of a formula, or take minutes to open.
-_MOST_VALUES, _MOST_SEGMENTS = 1_000_000, 200
+_MOST_VALUES, _MOST_SEGMENTS = 1_000_000, 150
 
 CellFormula = Callable[[int, int, int], str | None]
 """From the positions of a segment, a scenario and a year, to the cell's formula; None where the cell is an input."""

@@ -9,6 +9,7 @@ ASSUMPTIONS = Table(
         Column("section", "text", "The first part of the setting's key."),
         Column("setting", "text", "The dotted key."),
         Column("value", "text", "The value as YAML, with rates as decimals. Blank where an optional key is not set."),
+        Column("is_rate", "flag", "Whether the setting is a rate or a share, which the documents print in percent."),
         Column("source", "text", "`prescribed` by the rule pack, set by the `company`, or a `c3rbc default`."),
         Column("description", "text", "What the setting means."),
     ),
@@ -25,7 +26,16 @@ DICTIONARY = Table(
     ),
 )
 
-POLICY_LEVEL = ("inforce", "policies", "policy_payments", "cash_flows", "findings")
+POLICY_SETTINGS = Table(
+    "policy_settings",
+    "The settings that may name policies, which the manifest and `assumptions` therefore withhold.",
+    (
+        Column("setting", "text", "The dotted key: an `exclude` or `codes.id` of a file of policies."),
+        Column("value", "text", "The value as YAML."),
+    ),
+)
+
+POLICY_LEVEL = ("inforce", "policies", "policy_payments", "cash_flows", "findings", "policy_settings")
 """The tables that can name a policy or show its data. A regulator's package leaves them out."""
 
-TABLES = (ASSUMPTIONS, DICTIONARY)
+TABLES = (ASSUMPTIONS, POLICY_SETTINGS, DICTIONARY)
