@@ -32,7 +32,7 @@ def test_each_study_prints_a_table_and_writes_its_folder(examples, tmp_path, nam
     assert result.exit_code == 0, result.output
     assert "\N{BOX DRAWINGS LIGHT HORIZONTAL}" in result.stdout
     assert (tmp_path / "out" / "chart.png").read_bytes().startswith(b"\x89PNG")
-    assert isinstance(json.loads((tmp_path / "out" / "summary.json").read_text()), dict)
+    assert isinstance(json.loads((tmp_path / "out" / "summary.json").read_text(encoding="utf-8")), dict)
     tables = [file for file in (tmp_path / "out").glob("*.csv") if file.stem != "findings"]
     assert tables and all(len(pd.read_csv(file)) for file in tables)
 
@@ -62,13 +62,18 @@ def test_bad_input_exits_with_2_lists_every_fault_and_leaves_no_folder(examples,
 
 
 def test_a_folder_is_never_overwritten(examples, tmp_path):
-    (tmp_path / "mine.txt").write_text("mine")
+    (tmp_path / "mine.txt").write_text("mine", encoding="utf-8")
     assert run("combine-risks", examples / "studies/combine-risks", "--out", tmp_path).exit_code == 2
 
 
 def test_a_study_that_needs_its_own_file_refuses_a_project(examples):
     result = run("morbidity", examples / "three-year-spda")
     assert result.exit_code == 2 and "a file of its own" in result.stderr
+
+
+def test_a_waived_finding_is_printed_with_its_reason(examples):
+    result = run("required-surplus", examples / "studies/strategies", "--set", "projection.years=2")
+    assert "Waived: None of the bonds is callable. [no-call-terms]" in result.stderr
 
 
 def test_a_name_stays_text_in_a_spreadsheet(examples, tmp_path):

@@ -61,8 +61,8 @@ products:
   UL:
     kind: universal-life
     segment: life
-    mortality: {table: "soa:359", multiplier: 75%}
-    mortality_charge: {table: "soa:359", multiplier: 85%, select: false}
+    mortality: {table: "soa:358", multiplier: 75%}
+    mortality_charge: {table: "soa:358", multiplier: 85%, select: false}
     surrender_charge: max(0, (16 - policy_year) / 15)
     surrender_charge_base: premium
     market_rate: ust(7)

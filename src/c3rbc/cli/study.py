@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from c3rbc.cli.terminal import JsonOption, SetOption, print_json, print_table, say
+from c3rbc.cli.terminal import JsonOption, SetOption, ThreadsOption, print_json, print_table, say
 from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.studies import STUDIES
 
@@ -20,12 +20,13 @@ def _study(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="The study's YAML file or folder, or a project.")],
     settings: SetOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="A new folder for the tables and the chart.")] = None,
+    threads: ThreadsOption = None,
     as_json: JsonOption = False,
 ) -> None:
     from c3rbc.data_contracts.project_file import parse_overrides
     from c3rbc.flows.studies import study
 
-    result = study(str(context.info_name), path, parse_overrides(settings or []), out=out)
+    result = study(str(context.info_name), path, parse_overrides(settings or []), out=out, threads=threads)
     if not as_json:
         _print(result)
     elif result.name == "required-surplus":
@@ -56,7 +57,8 @@ def _print_warnings(findings: list[Finding]) -> None:
         if finding.severity == "warning":
             kinds.setdefault(finding.check, []).append(finding)
     for check, (first, *others) in kinds.items():
-        say(f"Warning: {first} [{check}{f', and {len(others):,} more' if others else ''}]", err=True)
+        said = f"Waived: {first.waiver}" if first.waiver else f"Warning: {first}"
+        say(f"{said} [{check}{f', and {len(others):,} more' if others else ''}]", err=True)
 
 
 for _name, _help in STUDIES.items():

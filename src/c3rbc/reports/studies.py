@@ -117,8 +117,8 @@ def _combine_risks(study: Study, left: Axes, right: Axes) -> None:
         right.plot(
             [], [], color=colour, label=f"{row['modelled']:.1%} surplus, {100 * row['confidence']:g}% confidence"
         )
-    right.set_xlim(plane.columns[1], min(plane.columns[-1], 1.5 * plane.columns[-2]))
-    right.set_ylim(plane.index[1], min(plane.index[-1], 1.5 * plane.index[-2]))
+    for set_limits, nodes in ((right.set_xlim, plane.columns.to_numpy()), (right.set_ylim, plane.index.to_numpy())):
+        set_limits(nodes[1], min(nodes[-1], 1.5 * nodes[-2]))
     right.plot(0, 0, "o", color=GREY, markersize=4, label="As expected")
     legend(right)
     label(right, "Lines of constant surplus", x=f"{across.capitalize()}, above expected")

@@ -47,9 +47,17 @@ def test_the_papers_points_give_the_papers_line(example):
     assert round(line["correlation"], 4) == 0.9968
 
 
+def test_points_that_allow_no_fit_are_flagged(copied):
+    folder = copied("duration-rule")
+    (folder / "points.csv").write_text(
+        "case,scenario,rate_change,gap,required_surplus\nshort,up,2%,-1,0%\n", encoding="utf-8"
+    )
+    assert "nothing-fitted" in [finding.check for finding in study("duration-rule", folder / "points.yaml").findings]
+
+
 def test_a_project_with_random_scenarios_is_studied_under_shifts(example):
     result = example("duration-rule", path="strategies/project.yaml")
     rows = result.tables["durations"].query("basis == 'before tax'")
-    assert rows["scenario"].tolist() == ["+1%", "+2%", "+3%", "+4%", "+5%"]
+    assert rows["scenario"].tolist() == ["up 1%", "up 2%", "up 3%", "up 4%", "up 5%"]
     assert rows["rate_change"].diff()[1:].tolist() == pytest.approx([0.01] * 4, abs=0.0007)
     assert rows["liability_duration"].is_monotonic_decreasing

@@ -21,7 +21,9 @@ def test_a_scenario_can_change_one_month_of_a_schedule(example):
 
 def test_major_medical_lists_faults_of_cells_and_scenarios_together(copied, faults):
     folder = copied("major-medical")
-    (folder / "cells.csv").write_text("cell,policies,premium,claims,months_in_force\na,10,0,5,1\nb,10,9,lots,1\n")
+    (folder / "cells.csv").write_text(
+        "cell,policies,premium,claims,months_in_force\na,10,0,5,1\nb,10,9,lots,1\n", encoding="utf-8"
+    )
     found = faults("major-medical", folder, {"scenarios.base": {"trnd": "5%"}})
     assert {(fault.row, fault.column) for fault in found} == {(2, "premium"), (3, "claims"), (None, "trnd")}
 
@@ -57,6 +59,8 @@ def test_a_walk_that_stays_put_is_the_gross_premium_valuation(example, tmp_path)
 def test_cells_must_fit_the_claim_costs(copied, faults):
     folder = copied("morbidity")
     header = "plan,age,policy_year,policies,benefit,premium\n"
-    (folder / "cells.csv").write_text(header + "dental,40,1,1,1,1\ndisability,70,1,1,1,1\ndisability,40,0,1,-1,1\n")
+    (folder / "cells.csv").write_text(
+        header + "dental,40,1,1,1,1\ndisability,70,1,1,1,1\ndisability,40,0,1,-1,1\n", encoding="utf-8"
+    )
     found = {(fault.row, fault.column) for fault in faults("morbidity", folder)}
     assert found == {(2, "plan"), (3, "age"), (4, "policy_year"), (4, "benefit")}

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from c3rbc.flows.studies import study
+from c3rbc import calculate, study
 
 HEADER = "id,issue_date,credited_rate,status,termination_date\n"
 
@@ -18,15 +18,15 @@ def test_the_example_recovers_the_formula_that_it_was_simulated_from(example):
     assert by_driver.tolist() == [result.summary["lapses"]] * 4
 
 
-def test_the_printed_formula_runs_in_a_project(example, examples):
-    lapse = yaml.safe_load(f"lapse: {example('lapse-fit').summary['lapse']}")["lapse"]
-    fitted, none = (
-        study("required-surplus", examples / "three-year-spda", {"products.SPDA.lapse": rate}).tables[
-            "required_surplus"
-        ]
-        for rate in (lapse, 0)
-    )
-    assert fitted["cash_flow_surplus"][0] < none["cash_flow_surplus"][0]
+def test_the_printed_lines_give_the_fitted_lapse_rate_in_a_project(example, examples):
+    """After a year the 5-year rate is 6.6%, 1% have died, and the surrender charge is 5%."""
+    result = example("lapse-fit", {"terms": ["gap", "policy_year"]})
+    lines = yaml.safe_load("\n".join(f"{key}: {result.summary[key]}" for key in ("market_rate", "lapse")))
+    changes = {f"products.SPDA.{key}": formula for key, formula in lines.items()} | {"sensitivities": {}}
+    changes["products.SPDA.crediting"] = "5%"
+    surrenders = calculate(examples / "three-year-spda", changes).tables["projection"]["surrenders"][1]
+    rate = result.tables["coefficients"]["coefficient"] @ [1, 0.066 - 0.005 - 0.05, 1]
+    assert surrenders == pytest.approx(100_000 * 1.05 * 0.99 * rate * 0.95, rel=1e-5)
 
 
 def test_grouped_experience_without_noise_gives_its_formula_back(copied):
@@ -37,16 +37,25 @@ def test_grouped_experience_without_noise_gives_its_formula_back(copied):
     rows = rows.assign(credited_rate="4%", policies=1000, lapses=1000 * (1 - (1 - yearly) ** 0.25))
     rows.to_csv(folder / "grouped.csv", index=False)
     settings = {"experience": "grouped.csv", "treasury": "treasury.csv", "market_rate": "ust(5)"}
-    (folder / "study.yaml").write_text(yaml.safe_dump(settings | {"terms": ["gap", "policy_year = 1"]}))
+    (folder / "study.yaml").write_text(
+        yaml.safe_dump(settings | {"terms": ["gap", "policy_year = 1"]}), encoding="utf-8"
+    )
     assert study("lapse-fit", folder).tables["coefficients"]["coefficient"].tolist() == pytest.approx(
         [0.3, 4, -0.05], abs=1e-4
     )
 
 
-def test_a_rate_that_is_reset_every_year_keeps_the_gap_narrow(example):
-    blank = {"census": {"path": "census.csv", "columns": {"credited_rate": None}}, "crediting": "market_rate"}
-    held, reset = (example("lapse-fit", blank | more).summary for more in ({}, {"reset_years": 1}))
-    assert reset["highest_gap"] < 0.025 < 0.035 < held["highest_gap"]
+@pytest.mark.parametrize(("reset", "months_held"), [({}, 17 * 12), ({"reset_years": 1}, 12)])
+def test_a_credited_rate_is_held_until_it_is_reset(copied, reset, months_held):
+    """Two policies from the first month of the history, of which one stays to its end."""
+    folder = copied("lapse-fit")
+    (folder / "census.csv").write_text(
+        HEADER + "1,2008-01-01,,Active,\n2,2008-01-01,,Lapse,2012-03-04\n", encoding="utf-8"
+    )
+    summary = study("lapse-fit", folder, {"crediting": "market_rate", "terms": []} | reset).summary
+    rates = pd.read_csv(folder / "treasury.csv")["5 Yr"].to_numpy().reshape(-1, months_held) / 100
+    gaps = rates - rates[:, :1]
+    assert [summary["lowest_gap"], summary["highest_gap"]] == pytest.approx([gaps.min(), gaps.max()])
 
 
 def test_a_formula_that_runs_against_intuition_is_flagged(example):
@@ -54,10 +63,20 @@ def test_a_formula_that_runs_against_intuition_is_flagged(example):
     assert {"against-intuition", "poor-fit"} <= {finding.check for finding in findings}
 
 
+def test_a_formula_of_the_wrong_shape_is_flagged(example):
+    findings = example("lapse-fit", {"terms": ["abs(gap)"]}).findings
+    assert [finding.message[:6] for finding in findings if finding.check == "poor-fit"] == ["By gap"]
+
+
+def test_a_term_that_never_varies_is_named(examples, faults):
+    (fault,) = faults("lapse-fit", examples / "studies" / "lapse-fit", {"surrender_charge": 0})
+    assert fault.message.startswith('"surrender_charge" is 0 throughout')
+
+
 def test_all_faults_are_listed_together(copied, faults):
     folder = copied("lapse-fit")
     rows = ["1,2015-01-01,3%,Gone,", "1,2015-01-01,3%,Surrender,", "3,2015-01-01,,Death,2014-01-01"]
-    (folder / "census.csv").write_text(HEADER + "\n".join(rows))
+    (folder / "census.csv").write_text(HEADER + "\n".join(rows), encoding="utf-8")
     found = faults("lapse-fit", folder, {"terms": ["gapp", "earned_rate"], "treasury": "none.csv"})
     assert sorted((fault.row, fault.column) for fault in found if fault.file == "census.csv") == [
         (2, "status"),
@@ -83,14 +102,13 @@ def test_the_actxps_census_with_a_treasury_history(public_data, tmp_path):
         "crediting": "market_rate",
         "terms": ["gap", "policy_year", "policy_year = 11"],
     }
-    (tmp_path / "study.yaml").write_text(yaml.safe_dump(settings))
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     result = study("lapse-fit", tmp_path)
 
     rows = pd.read_csv(census, parse_dates=["issue_date", "term_date"])
     surrendered = rows.loc[rows["status"] == "Surrender", "term_date"]
-    years = (
-        rows["term_date"].fillna(pd.Timestamp.max).clip(upper="2020-01-01") - rows["issue_date"]
-    ).dt.days.sum() / 365.25
+    end = pd.Timestamp("2020-01-01")
+    years = (rows["term_date"].fillna(end).clip(upper=end) - rows["issue_date"]).dt.days.sum() / 365.25
     assert (surrendered < "2019-12-01").sum() <= result.summary["lapses"] <= (surrendered < "2020-01-01").sum()
     assert result.summary["exposure_years"] == pytest.approx(years, rel=0.01)
     assert result.summary["actual_to_expected"] == pytest.approx(1, abs=0.02)

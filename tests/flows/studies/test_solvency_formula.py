@@ -33,7 +33,9 @@ def test_life_insurance_in_a_project_has_its_sum_at_risk(example):
 
 def test_an_edited_pack_is_used_and_marked(copied):
     folder = copied("solvency-formula")
-    (folder / "mine.yaml").write_text(PACKS["canada-1985"].read_text().replace("{value: 1%", "{value: 2%"))
+    (folder / "mine.yaml").write_text(
+        PACKS["canada-1985"].read_text(encoding="utf-8").replace("{value: 1%", "{value: 2%"), encoding="utf-8"
+    )
     row = study("solvency-formula", folder, {"rules": ["eec-uk-1979", "mine.yaml"]}).tables["comparison"].iloc[1]
     assert (row["rules"], row["required"]) == ("canada-1985 (edited)", pytest.approx(87_375 + 3000))
 

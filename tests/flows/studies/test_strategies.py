@@ -1,7 +1,9 @@
+import math
+
 import pytest
 import yaml
 
-from c3rbc.flows.studies import study
+from c3rbc import calculate, study
 
 
 def test_a_ladder_and_a_barbell_of_equal_duration_need_different_factors(example):
@@ -23,7 +25,9 @@ def test_the_1991_cases_earn_less_on_average_than_on_the_level_path(example, pat
 def test_a_new_issue_is_worth_the_profits_that_the_1991_paper_releases(examples, tmp_path):
     """Table 11: -2,000 at issue, then 2,262, -2,922 and -2,675."""
     settings = {"project": str(examples / "three-year-spda"), "discount_rate": "15%"}
-    (tmp_path / "study.yaml").write_text(yaml.safe_dump(settings | {"new_issue": {"SPDA": {"commission": "2%"}}}))
+    (tmp_path / "study.yaml").write_text(
+        yaml.safe_dump(settings | {"new_issue": {"SPDA": {"commission": "2%"}}}), encoding="utf-8"
+    )
     result = study("strategies", tmp_path)
     row = result.tables["profits"].iloc[0]
     assert row["strain"] == 2000
@@ -33,7 +37,9 @@ def test_a_new_issue_is_worth_the_profits_that_the_1991_paper_releases(examples,
 
 def test_the_level_path_holds_the_opening_curve(examples, tmp_path):
     """On a flat 10% curve the bonds stay at par, so profit is the spread less expenses, plus surrender charges."""
-    (tmp_path / "rates.csv").write_text("scenario,year,1y,10y\nup,0,10,10\nup,1,12,12\nup,2,14,14\nup,3,16,16\n")
+    (tmp_path / "rates.csv").write_text(
+        "scenario,year,1y,10y\nup,0,10,10\nup,1,12,12\nup,2,14,14\nup,3,16,16\n", encoding="utf-8"
+    )
     changes = {"scenarios.file": str(tmp_path / "rates.csv"), "segments.annuity.sale_cost": 0}
     result = study("strategies", examples / "three-year-spda", changes | {"products.SPDA.market_rate": "9.1%"})
     account, level = 100_000, 0
@@ -42,6 +48,30 @@ def test_the_level_path_holds_the_opening_curve(examples, tmp_path):
         level += (account * (0.115 - 0.091 - 0.003) + charge * survivors * lapse) / 1.1**year
         account = survivors * (1 - lapse)
     assert result.tables["profits"]["level"][0] == pytest.approx(level)
+
+
+def test_profits_are_discounted_as_cash_flow_surplus_is(examples):
+    """At the effective rate after tax: the paper's quotes of 7.5%, 5.5% and 11.5%, here taken as semi-annual."""
+    changes = {"projection.profits": "retained", "projection.tax.rate": "20%", "scenarios.compounding": "semi-annual"}
+    project = examples / "three-year-spda"
+    last_surplus = calculate(project, changes | {"sensitivities": {}}).tables["projection"]["surplus"].iloc[-1]
+    worth = last_surplus / math.prod(1 + 0.8 * ((1 + rate / 2) ** 2 - 1) for rate in (0.075, 0.055, 0.115))
+    assert study("strategies", project, changes).tables["profits"]["mean"][0] == pytest.approx(worth)
+    share = study("required-surplus", project, changes).tables["required_surplus"]["cash_flow_surplus"][0]
+    assert 100_000 * share == pytest.approx(worth)
+
+
+@pytest.mark.parametrize(("count", "flagged"), [(9, True), (10, False)])
+def test_a_percentile_beyond_the_set_is_flagged(example, count, flagged):
+    changes = {"project.scenarios.generate.count": count, "strategies": {"one": {}}, "percentiles": "90%"}
+    assert (
+        "few-scenarios" in [found.check for found in example("strategies", changes, "new-issue").findings]
+    ) == flagged
+
+
+def test_a_key_of_the_project_is_pointed_to_its_place(examples, faults):
+    (fault,) = faults("strategies", examples / "studies" / "strategies", {"projection.years": 5})
+    assert fault.remedy == "Write project.projection.years."
 
 
 def test_strain_is_net_of_reinsurance_and_tax(example):

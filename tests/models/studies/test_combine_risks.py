@@ -28,6 +28,12 @@ def test_additive_normal_risks_are_modelled_as_the_formula_says(correlation):
     assert table["modelled"].to_numpy() == pytest.approx(expected, rel=1e-3)
 
 
+def test_risks_that_cancel_need_no_surplus():
+    risks = {"mortality": {"surplus": 0.03}, "interest": {"surplus": 0.03}}
+    study = CombineRisks(risks=risks, correlations=[{"between": ["interest", "mortality"], "value": -1}])
+    assert combine_risks.combine(study, combine_risks.additive)["adequacy"]["chance_enough"][0] == pytest.approx(1)
+
+
 def test_three_risks_and_the_rule_that_adds_interest():
     risks = {"defaults": {"surplus": 0.03}, "mortality": {"surplus": 0.04}, "interest": {"surplus": 0.12}}
     row = combined(risks=risks).loc[0.99]

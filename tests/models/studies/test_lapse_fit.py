@@ -41,6 +41,13 @@ def test_a_missing_term_shows_as_misfit():
     assert lapse_fit.statistics(experience, lapse_fit.fit(experience)[0])["misfit_p_value"] < 0.01
 
 
+def test_misfit_by_driver_pools_thin_bands():
+    bands = {"band": [1, 2, 3, 4], "actual": [30, 10, 4, 5], "expected": [20, 25, 1, 3]}
+    row = lapse_fit.misfit_by_driver(pd.DataFrame(bands).assign(driver="policy_year")).iloc[0]
+    chi_square = 10**2 / 20 + 15**2 / 25 + 5**2 / 4
+    assert row[1:].tolist() == pytest.approx([3, chi_square, np.exp(-chi_square / 2)])
+
+
 def test_two_groups_give_the_textbook_estimates():
     experience = lapse_fit.Experience(
         np.array([[1.0, 0], [1, 1]]), np.full(2, 100), np.array([10, 30]), np.ones(2), 0.001, 0.95

@@ -72,7 +72,7 @@ def _modelled(
         model, opening = stages.build_model(project, pack, checked.tables)
         stages.accept(project, opening.findings)
         assert model is not None
-        return required_surplus(model, paths)["required_surplus"].to_numpy()
+        return required_surplus(model, paths, threads=1)["required_surplus"].to_numpy()
 
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         surplus = list(pool.map(lambda pair: at_each_shift(*pair), product(defaults, mortality)))

@@ -43,6 +43,9 @@ def run(request: Request) -> Study:
         stop_at_errors(findings)
         points = points.drop(columns=["source_file", "source_row"]).assign(basis="as given")
     tables = duration_rule.fit(points)
+    if not tables["durations"]["fitted"].any():
+        message = "No point needs surplus under a change in rates that works against its gap, so nothing is fitted."
+        findings.append(Finding("warning", "nothing-fitted", message, "Try larger shifts, or falls in rates."))
     shown = {"durations": "Macaulay durations and required surplus"}
     if tables["fits"]["slope"].notna().any():
         shown["fits"] = "Required surplus = slope x gap + intercept, through the cases of each scenario"
@@ -55,7 +58,7 @@ def run(request: Request) -> Study:
         shown,
         formats=dict.fromkeys(("asset_duration", "liability_duration", "gap"), ".2f")
         | dict.fromkeys(("base_rate", "rate_change", "required_surplus", "rule_surplus"), PERCENT)
-        | dict.fromkeys(("slope", "intercept", "constant", "standard_error"), ".3%")
+        | dict.fromkeys(("slope", "intercept", "constant", "deviation"), ".3%")
         | {"correlation": ".4f"},
     )
 
@@ -69,7 +72,7 @@ def _points(settings: DurationRule, checked: stages.Checked, threads: int | None
     projection = engine.project(model, paths, threads)
     assets = duration_rule.CashFlows(*engine.opening_asset_flows(model, paths))
     liabilities = duration_rule.liability_flows(projection, paths.ids, project.projection.steps_per_year)
-    surplus = required_surplus(model, paths)["required_surplus"].to_numpy()
+    surplus = required_surplus(model, paths, threads)["required_surplus"].to_numpy()
     base_rate = _book_yield(checked) if settings.base_rate is None else settings.base_rate
     rate_change = _new_money_rate(checked, paths) - base_rate
 
@@ -118,6 +121,5 @@ def _new_money_rate(checked: stages.Checked, paths: Curves) -> Floats:
             for purchase in segment.mix(year):
                 term = segment.floating_index if purchase.kind == "floater" else purchase.term
                 quoted = paths.rate(term, [year])[:, 0] + purchase.spread
-                effective = (1 + quoted / paths.compounding) ** paths.compounding - 1
-                rate += effective * purchase.share * reserve / reserves.sum() / years
+                rate += paths.effective(quoted) * purchase.share * reserve / reserves.sum() / years
     return rate

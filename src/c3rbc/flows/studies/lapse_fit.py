@@ -51,6 +51,7 @@ def run(request: Request) -> Study:
         settings.minimum,
         settings.maximum,
     )
+    stop_at_errors(_unvarying(settings.terms, experience.design))
     coefficients, errors = lapse_fit.fit(experience)
     statistics = lapse_fit.statistics(experience, coefficients)
     comparison = lapse_fit.actual_to_expected(cells, experience.policies * experience.chance(coefficients))
@@ -62,24 +63,33 @@ def run(request: Request) -> Study:
             findings.append(
                 Finding("warning", "against-intuition", message, "Do not use it without a reason for that.")
             )
-    if statistics["misfit_p_value"] < POOR_FIT:
-        message = "Actual lapses differ from the formula's by more than chance explains."
+    misfit = lapse_fit.misfit_by_driver(comparison)
+    poor = ["fitted rate"] * (statistics["misfit_p_value"] < POOR_FIT)
+    poor += misfit.loc[misfit["p_value"] < POOR_FIT / len(misfit), "driver"].tolist()
+    if poor:
+        message = f"By {listing(poor)}, actual lapses differ from the formula's by more than chance explains."
         findings.append(Finding("warning", "poor-fit", message, "See actual against expected for a missing term."))
 
     gaps = cells["market_rate"] - cells["credited_rate"]
     lapse = lapse_fit.formula_text(settings.terms, coefficients, settings.minimum, settings.maximum)
+    for_the_product = {"market_rate": settings.market_rate, "lapse": lapse}
     return Study(
         "lapse-fit",
-        statistics | {"lowest_gap": float(gaps.min()), "highest_gap": float(gaps.max()), "lapse": lapse},
+        statistics | {"lowest_gap": float(gaps.min()), "highest_gap": float(gaps.max())} | for_the_product,
         {
             "coefficients": lapse_fit.coefficient_table(settings.terms, coefficients, errors),
             "actual_to_expected": comparison,
+            "misfit": misfit,
         },
         findings,
-        shown={"actual_to_expected": "Actual against expected", "coefficients": "Coefficients"},
+        shown={
+            "actual_to_expected": "Actual against expected",
+            "misfit": "Tests of fit",
+            "coefficients": "Coefficients",
+        },
         formats=dict.fromkeys(("actual", "expected", "exposure_years", "lapses"), MONEY)
         | dict.fromkeys(("actual_to_expected", "actual_rate", "expected_rate", "lowest_gap", "highest_gap"), PERCENT)
-        | dict.fromkeys(("z", "log_likelihood", "aic", "likelihood_ratio", "misfit_chi_square"), ",.1f")
+        | dict.fromkeys(("z", "log_likelihood", "aic", "likelihood_ratio", "misfit_chi_square", "chi_square"), ",.1f")
         | dict.fromkeys(("p_value", "likelihood_ratio_p_value", "misfit_p_value"), ".4f")
         | {"band": "g"},
     )
@@ -168,6 +178,15 @@ def _design(formulas: Formulas, cells: pd.DataFrame, curves: pd.DataFrame) -> Fl
     drivers = {name: cells[name].to_numpy(float) for name in DRIVERS}
     columns = [_finite(f"terms.{n}", term, drivers, curves, cells["month"]) for n, term in enumerate(formulas.terms)]
     return np.column_stack([np.ones(len(cells)), *columns])
+
+
+def _unvarying(terms: list[str], design: Floats) -> list[Finding]:
+    message = "{} is {:g} throughout the experience, so its effect cannot be told from the constant."
+    return [
+        Finding("error", "lapse-terms", message.format(quoted(term), values[0]), "Leave it out.", column="terms")
+        for term, values in zip(terms, design.T[1:], strict=True)
+        if np.ptp(values) == 0
+    ]
 
 
 def _finite(

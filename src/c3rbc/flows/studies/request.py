@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from c3rbc.data_contracts.project_file import apply_overrides
 from c3rbc.data_contracts.yaml_file import parse, read_yaml
 from c3rbc.schemas.findings import Finding, InputError
+from c3rbc.schemas.project import Project
 from c3rbc.schemas.values import Section
 
 Settings = TypeVar("Settings", bound=Section)
@@ -43,10 +44,18 @@ def open_study(schema: type[Settings], request: Request) -> tuple[Settings, Path
             raise InputError([Finding("error", "bad-setting", message, "See docs/studies.md.", file.name)])
         return parse(schema, {"project": file.name}), folder, dict(request.overrides)
 
-    theirs = {key: value for key, value in request.overrides.items() if key.startswith(PROJECT_PREFIX)}
-    if not (written.get("project") or request.overrides.get("project")):
-        theirs = {}
+    has_project = written.get("project") or request.overrides.get("project")
+    theirs = {key: value for key, value in request.overrides.items() if has_project and key.startswith(PROJECT_PREFIX)}
     ours = {key: value for key, value in request.overrides.items() if key not in theirs}
+    if has_project:
+        message = "This key is the project's, not the study's."
+        stop_at_errors(
+            [
+                Finding("error", "unknown-key", message, f"Write {PROJECT_PREFIX}{key}.", column=key)
+                for key in ours
+                if key.partition(".")[0] in Project.model_fields.keys() - schema.model_fields.keys()
+            ]
+        )
     settings = parse(schema, apply_overrides(written, ours), file.name)
     return settings, folder, {key.removeprefix(PROJECT_PREFIX): value for key, value in theirs.items()}
 

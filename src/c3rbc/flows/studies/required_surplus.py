@@ -10,7 +10,7 @@ from c3rbc.schemas.studies.result import MONEY, Study
 
 def run(request: Request) -> Study:
     checked = stages.load(request.path, request.overrides)
-    table = required_surplus(model_of(checked), curves(checked.project, checked.tables))
+    table = required_surplus(model_of(checked), curves(checked.project, checked.tables), request.threads)
     return Study(
         "required-surplus",
         {"opening_reserve": float(checked.tables["segments"]["reserve"].sum())},

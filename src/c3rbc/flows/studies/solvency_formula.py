@@ -56,7 +56,8 @@ def run(request: Request) -> Study:
     stop_at_errors(findings)
 
     rows: list[dict[str, Any]] = []
-    totals, tests = [], {}
+    totals: list[tuple[str, str, str, float]] = []
+    tests = {}
     for pack in packs:
         is_eec = isinstance(pack, EecPack)
         lines = list(

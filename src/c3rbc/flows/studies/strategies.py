@@ -1,7 +1,5 @@
 """The `strategies` study."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -13,6 +11,7 @@ from c3rbc.models import projection as engine
 from c3rbc.models.scenarios.curves import Curves, Floats
 from c3rbc.models.scenarios.stage import curves
 from c3rbc.models.studies import strategies
+from c3rbc.models.studies.owners import after_tax_rates
 from c3rbc.models.studies.stresses import shifted
 from c3rbc.schemas.findings import Finding
 from c3rbc.schemas.studies.result import MONEY, PERCENT, Study
@@ -55,12 +54,12 @@ def run(request: Request) -> Study:
         )
 
     tables = {"factors": pd.DataFrame(factors), "profits": pd.DataFrame(profits)}
-    formats: dict[str, Any] = dict.fromkeys(tables["profits"], MONEY) | dict.fromkeys(tables["factors"], PERCENT)
+    formats = dict.fromkeys(profits[0], MONEY) | dict.fromkeys(factors[0], PERCENT)
     return Study(
         "strategies",
         {"scenarios": len(scenarios[0])},
         tables | {"scenarios": pd.concat(scenarios, ignore_index=True)},
-        named(findings) + _not_a_sample(first),
+        named(findings) + _about_the_sample(first, scenarios[0]["weight"], max(settings.percentiles)),
         shown={"factors": "C-3 factor by percentile", "profits": "Present value of profits"},
         formats=formats | {"asset_duration": ".2f", "chance_of_loss": ".1%"},
     )
@@ -99,7 +98,7 @@ def _strain(settings: Strategies, checked: stages.Checked) -> float:
 
 
 def _values(settings: Strategies, checked: stages.Checked, projection: pd.DataFrame, paths: Curves) -> Floats:
-    rates = strategies.after_tax_rates(paths, checked.project.projection.years, tax_rate(checked))
+    rates = after_tax_rates(paths, checked.project.projection.years, tax_rate(checked))
     if settings.discount_rate is not None:
         rates = np.full_like(rates, settings.discount_rate)
     return strategies.value_of_profits(projection, paths.ids, rates)
@@ -111,8 +110,11 @@ def _duration(segments: pd.DataFrame) -> float:
     return float((worth * segments["asset_duration"]).sum() / worth.sum()) if worth.sum() > 0 else np.nan
 
 
-def _not_a_sample(checked: stages.Checked) -> list[Finding]:
-    if (kind := checked.project.scenarios.kind) == "random":
-        return []
-    message = f"A {kind} set is not a random sample, so percentiles, means and chances describe only these scenarios."
-    return [Finding("warning", "not-a-sample", message, "Generate a random set to read them as probabilities.")]
+def _about_the_sample(checked: stages.Checked, weights: pd.Series, highest: float) -> list[Finding]:
+    if (kind := checked.project.scenarios.kind) != "random":
+        message = f"A {kind} set is not a random sample, so percentiles, means and chances describe only these paths."
+        return [Finding("warning", "not-a-sample", message, "Generate a random set to read them as probabilities.")]
+    if round(1 - highest - weights[weights > 0].min(), 9) < 0:
+        message = f"No scenario lies beyond percentile {100 * highest:g}, so its factor is only the worst of the set."
+        return [Finding("warning", "few-scenarios", message, "Use more scenarios.", column="percentiles")]
+    return []

@@ -59,6 +59,10 @@ class Curves:
         chosen = np.asarray(positions)
         return replace(self, ids=tuple(self.ids[position] for position in chosen), rates=self.rates[chosen])
 
+    def effective(self, quoted: Floats) -> Floats:
+        """Rates that are quoted as these curves are, as effective yearly rates."""
+        return (1 + quoted / self.compounding) ** self.compounding - 1
+
     def at(self, years: ArrayLike) -> Floats:
         """Whole curves at these times, by scenario, time and tenor."""
         return interpolate(self.rates, self.months, np.asarray(years) * 12, axis=1)

@@ -4,6 +4,7 @@ A surface gives the required surplus at each combination of the risks, and its c
 surplus. The modelled answer is the surplus whose line encloses the chosen share of the probability.
 """
 
+import math
 from collections.abc import Callable
 from itertools import product
 
@@ -19,6 +20,7 @@ Surface = Callable[[Floats], Floats]
 """From combinations of the risks, one a row, to the surplus that each needs."""
 
 POINTS = 2**18
+ROUNDING = 1e-8
 MOST_SEVERE = 20
 """The grid reaches events that are this many times rarer than the highest confidence level allows."""
 
@@ -32,7 +34,7 @@ def quantile(risk: Risk, calibration: float, chance: Floats) -> Floats:
 
 def square_root_formula(alone: Floats, correlations: Floats) -> float:
     """Cody's formula for the surplus that covers several risks."""
-    return float(np.sqrt(max(alone @ correlations @ alone, 0.0)))
+    return math.sqrt(max(float(alone @ correlations @ alone), 0.0))
 
 
 def additive(deviations: Floats) -> Floats:
@@ -108,5 +110,5 @@ def combine(study: CombineRisks, surface: Surface) -> dict[str, pd.DataFrame]:
         }
     )
     held = np.unique(np.linspace(0, 1.25 * surplus["modelled"].max(), 51))
-    adequacy = pd.DataFrame({"surplus": held, "chance_enough": np.searchsorted(together, held, "right") / POINTS})
+    adequacy = pd.DataFrame({"surplus": held, "chance_enough": np.searchsorted(together, held + ROUNDING) / POINTS})
     return {"surplus": surplus, "adequacy": adequacy}

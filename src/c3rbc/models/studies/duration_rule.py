@@ -75,6 +75,6 @@ def fit(points: pd.DataFrame) -> dict[str, pd.DataFrame]:
         fits.append(place | {"points": len(used)} | line)
 
     offsets = (exposure - points["required_surplus"]).where(points["fitted"]).groupby(points["basis"], sort=False)
-    rule = offsets.agg(points="count", constant="mean", standard_error="std").reset_index()
+    rule = offsets.agg(points="count", constant="mean", deviation="std").reset_index()
     points["rule_surplus"] = (exposure - offsets.transform("mean")).clip(lower=0)
     return {"durations": points, "fits": pd.DataFrame(fits), "rule": rule}

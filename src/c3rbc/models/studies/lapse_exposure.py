@@ -15,13 +15,15 @@ Months = NDArray[np.int64]
 
 
 def month_of(dates: pd.Series) -> pd.Series:
-    return dates.dt.year * 12 + dates.dt.month - 1
+    months: pd.Series = dates.dt.year * 12 + dates.dt.month - 1
+    return months
 
 
 def _whole_months(issued: pd.Series, until: pd.Series) -> Floats:
     """Policy months completed when a day begins."""
     falls_on = np.minimum(issued.dt.day, until.dt.days_in_month)
-    return (month_of(until) - month_of(issued) - (until.dt.day < falls_on)).to_numpy(float)
+    months: Floats = (month_of(until) - month_of(issued) - (until.dt.day < falls_on)).to_numpy(float)
+    return months
 
 
 def expose(census: pd.DataFrame, start: date | None, end: date) -> pd.DataFrame:
@@ -81,5 +83,5 @@ def market_values(formula: Formula, curves: pd.DataFrame, months: Months) -> dic
             message = f"The history's tenors do not reach the {feed.term:g}-year rate in every month of the study."
             raise refusal("treasury-history", message, "Give that series, or use a term that it has.", key="treasury")
         rates = pd.Series([np.interp(feed.term, curve.index, curve) for curve in quoted], index=needed)
-        values[feed] = rates.rolling(window).mean().loc[months].to_numpy()
+        values[feed] = rates.rolling(window).mean().reindex(months).to_numpy()
     return values

@@ -72,7 +72,8 @@ def _covariance(information: Floats) -> Floats:
             "Leave a term out, or widen the limits.",
             key="terms",
         )
-    return np.linalg.inv(information / np.outer(scale, scale)) / np.outer(scale, scale)
+    covariance: Floats = np.linalg.inv(information / np.outer(scale, scale)) / np.outer(scale, scale)
+    return covariance
 
 
 def fit(experience: Experience) -> tuple[Floats, Floats]:
@@ -157,6 +158,20 @@ def actual_to_expected(cells: pd.DataFrame, expected: Floats) -> pd.DataFrame:
         actual_rate=1 - (1 - table["actual"] / periods) ** (12 * periods / months),
         expected_rate=1 - (1 - table["expected"] / periods) ** (12 * periods / months),
     )
+
+
+def misfit_by_driver(comparison: pd.DataFrame) -> pd.DataFrame:
+    """Pearson's test of actual against expected across each driver's bands, with the thin bands pooled.
+
+    It finds a wrong shape or a missing term, whose misses may cancel among cells of like fitted rates.
+    """
+    rows = []
+    for driver, bands in comparison.groupby("driver", sort=False):
+        pool = bands["band"].where(bands["expected"] >= FEWEST_EXPECTED)
+        groups = bands.groupby(pool, dropna=False)[["actual", "expected"]].sum()
+        chi_square = ((groups["actual"] - groups["expected"]) ** 2 / groups["expected"]).sum()
+        rows.append((driver, len(groups), chi_square, stats.chi2.sf(chi_square, len(groups) - 1)))
+    return pd.DataFrame(rows, columns=["driver", "bands", "chi_square", "p_value"])
 
 
 def formula_text(terms: list[str], coefficients: Floats, minimum: float, maximum: float) -> str:

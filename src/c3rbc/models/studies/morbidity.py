@@ -32,7 +32,7 @@ def walks(walk: Walk, years: int) -> Paths:
 def universe(walk: Walk, ages: Floats) -> Floats:
     """Multiples of the expected claim costs, by curve and age."""
     points = [sorted(curve.items()) if isinstance(curve, dict) else [(0, curve)] for curve in walk.curves]
-    return np.array([np.interp(ages, *zip(*curve, strict=True)) for curve in points])
+    return np.array([np.interp(ages, *np.transpose(curve)) for curve in points])
 
 
 def present_values(

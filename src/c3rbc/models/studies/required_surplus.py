@@ -1,5 +1,9 @@
 """Required surplus and cash-flow surplus, after Geyer and Mateja, "C-3 Risk Associated with the SPDA Product"."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +11,7 @@ from c3rbc.models.compiled import LANES, Floats
 from c3rbc.models.projection import Model, batches
 from c3rbc.models.projection.run import run_segments
 from c3rbc.models.scenarios.curves import Curves
+from c3rbc.models.studies.owners import after_tax_rates, discount_factors, value_to_owners
 from c3rbc.schemas.findings import refusal
 
 _PRECISION = 1e-10
@@ -38,7 +43,15 @@ def _least_surplus(model: Model, batch: Curves, unaided: Floats, discount: Float
     raise refusal("no-required-surplus", f"No opening surplus keeps scenario {batch.ids[np.argmin(settled)]} solvent.")
 
 
-def required_surplus(model: Model, curves: Curves) -> pd.DataFrame:
+def _of_batch(model: Model, batch: Curves) -> pd.DataFrame:
+    books = {name: values.sum(axis=1)[:, 1:] / model.reserve for name, values in run_segments(model, batch).items()}
+    discount = discount_factors(after_tax_rates(batch, model.projection.years, model.tax_rate))
+    least = _least_surplus(model, batch, books["surplus"], discount)
+    to_owners = value_to_owners(books["dividends"], books["surplus"], discount)
+    return pd.DataFrame({"scenario": batch.ids, "required_surplus": least, "cash_flow_surplus": to_owners})
+
+
+def required_surplus(model: Model, curves: Curves, threads: int | None = None) -> pd.DataFrame:
     """For each scenario, as shares of the opening reserve, with all projected segments together.
 
     Required surplus is the least opening surplus, held in more of the same assets, that keeps surplus from going
@@ -48,13 +61,5 @@ def required_surplus(model: Model, curves: Curves) -> pd.DataFrame:
     if model.projection.profits == "released":
         message = "Required surplus needs the gains to stay in the segment."
         raise refusal("setting-not-used", message, "Set it to retained.", key="projection.profits")
-    parts = []
-    for batch in batches(curves):
-        books = {name: values.sum(axis=1)[:, 1:] / model.reserve for name, values in run_segments(model, batch).items()}
-        discount: Floats = np.cumprod(
-            1 / (1 + batch.rate(1, np.arange(model.projection.years)) * (1 - model.tax_rate)), axis=1
-        )
-        to_owners = (books["dividends"] * discount).sum(axis=1) + books["surplus"][:, -1] * discount[:, -1]
-        least = _least_surplus(model, batch, books["surplus"], discount)
-        parts.append(pd.DataFrame({"scenario": batch.ids, "required_surplus": least, "cash_flow_surplus": to_owners}))
-    return pd.concat(parts, ignore_index=True)
+    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        return pd.concat(pool.map(partial(_of_batch, model), batches(curves)), ignore_index=True)

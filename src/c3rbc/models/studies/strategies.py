@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from c3rbc.models.scenarios.curves import Curves, Floats
+from c3rbc.models.scenarios.curves import Floats
+from c3rbc.models.studies.owners import discount_factors, value_to_owners
 from c3rbc.schemas.studies.strategies import IssueCosts
 
 
@@ -34,20 +35,11 @@ def issue_strain(issued: pd.DataFrame, costs: Mapping[str, IssueCosts]) -> float
     return float(strain)
 
 
-def after_tax_rates(curves: Curves, years: int, tax_rate: float) -> Floats:
-    """The effective one-year rate at the start of each year, after tax, by scenario and year."""
-    quoted = curves.rate(1, np.arange(years))
-    rates: Floats = ((1 + quoted / curves.compounding) ** curves.compounding - 1) * (1 - tax_rate)
-    return rates
-
-
 def value_of_profits(projection: pd.DataFrame, scenarios: tuple[str, ...], rates: Floats) -> Floats:
-    """By scenario: what owners take in each year, and the surplus left at the end, discounted from the year's end."""
+    """By scenario, with all segments together."""
     books = projection[projection["year"] > 0].groupby(["scenario", "year"])[["dividends", "surplus"]].sum()
     dividends, surplus = (books[name].unstack().loc[list(scenarios)].to_numpy() for name in ("dividends", "surplus"))
-    discount = np.cumprod(1 / (1 + rates), axis=1)
-    values: Floats = (dividends * discount).sum(axis=1) + surplus[:, -1] * discount[:, -1]
-    return values
+    return value_to_owners(dividends, surplus, discount_factors(rates))
 
 
 def distribution(values: Floats, weights: Floats) -> dict[str, float]:

@@ -11,12 +11,19 @@ from c3rbc.schemas.rules import RulePack
 
 
 def shifted(curves: Curves, shifts: list[float], years: int) -> Curves:
-    """One scenario a shift: the opening curve moves at once and stays. No fall takes a rate below zero."""
-    opening = curves.rates[0, 0]
+    """One scenario a shift: the opening curve moves at once and stays. No fall takes a rate below zero.
+
+    Where the scenarios start from different curves, the opening one is their median, to which the model is fitted.
+    """
+    opening = np.median(curves.rates[:, 0], axis=0)
     moved = np.maximum(opening + np.array(shifts)[:, None], np.minimum(opening, 0.0))
     months = np.array([0.0, 1.0, 12.0 * years])
     rates = np.stack([np.broadcast_to(opening, moved.shape), moved, moved], axis=1)
-    return replace(curves, ids=tuple(f"{100 * shift:+.10g}%" for shift in shifts), months=months, rates=rates)
+    return replace(curves, ids=tuple(map(_name_of, shifts)), months=months, rates=rates)
+
+
+def _name_of(shift: float) -> str:
+    return f"{'up' if shift > 0 else 'down'} {100 * abs(shift):.10g}%" if shift else "level"
 
 
 def with_defaults(project: Project, pack: RulePack, extra: float) -> tuple[Project, RulePack]:
