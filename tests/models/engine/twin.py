@@ -88,7 +88,7 @@ def project(accounts, bonds, ust, steps_per_year, years):
         proceeds = [bond.worth(end, ust(bond.maturity - end, end) + bond.spread) * (1 - SALE_COST) for bond in bonds]
         gains = [cash - bond.book for cash, bond in zip(proceeds, bonds, strict=True)]
         cash, raised = received - paid - TAX * operating, sum(proceeds) - TAX * sum(gains)
-        sold = min(max(-cash / raised, 0), 1) if bonds else 0
+        sold = min(max(-cash / raised, 0), 1) if raised else 0
         loan = max(-cash - sold * raised, 0)
         imr_increase = sold * sum(gains) * (1 - TAX) - releases[step]
         for bond, gain in zip(bonds, gains, strict=True):
