@@ -46,6 +46,13 @@ def test_inputs_assumptions_and_lines_are_compared(folder, make):
     assert list(found.lines["change"]) == pytest.approx([200_000 * 0.0253] * 5)
 
 
+def test_a_changed_answer_and_factor_are_shown_and_empty_lines_are_not(folder, make):
+    lines = diff(folder, make("after", {"company.unqualified_opinion": False})).lines.set_index("line")
+    assert lines.loc["1.1", "answer_after"] == "No"
+    assert list(lines.loc["4", ["factor_before", "factor_after"]]) == [0.0063, 0.0095]
+    assert "2" not in lines.index
+
+
 def test_each_step_is_the_charge_of_the_run_that_it_stands_for(folder, make):
     in_between = make("assets", files=ASSETS), make("inforce", files=ASSETS | INFORCE)
     steps = walk(folder, make("after", ASSUMPTIONS, files=ASSETS | INFORCE))

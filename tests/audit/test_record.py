@@ -96,6 +96,9 @@ def test_each_assumption_names_who_chose_it(folder):
     assert found["segments.annuity.reinvest.0.spread"] == ("0.01", "company")
     assert found["segments.annuity.reinvest.0.frequency"] == ("2", "c3rbc default")
     assert found["products.SPDA.market_rate"] == ("ust(5)", "company")
+    rates = set(table.index[table["is_rate"]])
+    assert {"projection.tax.rate", "segments.annuity.reinvest.0.spread", "products.SPDA.quota_share"} <= rates
+    assert rates.isdisjoint({"projection.lapse_multiplier", "segments.annuity.reinvest.0.term", "capital.c1o"})
 
 
 def test_a_segment_that_the_project_leaves_out_shows_its_defaults(company):

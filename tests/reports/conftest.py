@@ -27,7 +27,10 @@ def awkward(tmp_path_factory):
     folder = tmp_path_factory.mktemp("awkward")
     report = {
         "actuary": {"name": "=HYPERLINK(1) Ångström", "title": "#text(red)[title]"},
-        "text": {"scope": "First = paragraph,\nwrapped.\n\n= Second // paragraph <label>"},
+        "text": {
+            "data": "<r><t>Rich & raw</t></r>",
+            "scope": "First = paragraph,\nwrapped.\n\n= Second // paragraph <label>",
+        },
         "appendices": {"Reliance & *more*": "@reference {{ jinja }}"},
     }
     company = {"name": COMPANY, "synthetic": True}

@@ -116,6 +116,12 @@ def test_the_summary_says_when_the_floor_sets_the_charge(tmp_path, drift, floore
     assert says(tmp_path / "run", *wanted) == wanted
 
 
+def test_a_test_before_year_end_is_not_said_to_be_of_year_end_reserves(tmp_path):
+    imported(tmp_path, 12, "naic-12", valuation_date="2024-09-30", charge={"year_end_reserves": {"tested": 3.3e8}})
+    wanted = ["Reserves of $300,000,000 were tested", "On year-end reserves of $330,000,000"]
+    assert says(tmp_path / "run", *wanted) == wanted
+
+
 def test_no_document_names_a_policy(examples, tmp_path):
     """Not even one that has a finding against it, or one that the project file leaves out by its number."""
     shutil.copytree(examples / "three-year-spda", tmp_path / "project")

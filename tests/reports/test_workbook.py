@@ -40,6 +40,7 @@ def test_users_text_is_never_a_formula_and_labels_head_every_sheet(awkward):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if isinstance(cell.value, str)]
     for segment in texts["segments"]:
         assert {cell.data_type for cell in cells if segment in cell.value} == {"s"}
+    assert any(cell.value.startswith("<r><t>Rich & raw</t></r>") for cell in cells)
     for sheet in book:
         assert texts["company"] in sheet["A2"].value
         assert "SYNTHETIC DATA" in sheet["A3"].value and "NOT THE OFFICIAL SCENARIO SET" in sheet["A3"].value

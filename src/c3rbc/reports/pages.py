@@ -31,20 +31,14 @@ def pages(filing: Filing, chapters: Sequence[Chapter]) -> dict[str, Any]:
         "headline": list(filing.headline.items()),
         "no_approval": NO_APPROVAL,
         "colours": COLOURS,
-        "chapters": [
-            {
-                "key": chapter.key,
-                "title": chapter.title,
-                "wide": any(_is_wide(block) for block in chapter.blocks),
-                "blocks": [part for block in chapter.blocks for part in _laid_out(filing, block)],
-            }
-            for chapter in chapters
-        ],
+        "chapters": [_chapter(filing, chapter) for chapter in chapters],
     }
 
 
-def _is_wide(block: Block) -> bool:
-    return isinstance(block, Grid) and block.dense and len(block.columns) > _COLUMNS_UPRIGHT
+def _chapter(filing: Filing, chapter: Chapter) -> dict[str, Any]:
+    parts = [part for block in chapter.blocks for part in _laid_out(filing, block)]
+    wide = any(part.get("dense") and len(part["columns"]) > _COLUMNS_UPRIGHT for part in parts)
+    return {"key": chapter.key, "title": chapter.title, "wide": wide, "blocks": parts}
 
 
 def _laid_out(filing: Filing, block: Block) -> Iterator[dict[str, Any]]:
@@ -56,7 +50,7 @@ def _laid_out(filing: Filing, block: Block) -> Iterator[dict[str, Any]]:
         case Picture():
             yield {"kind": "picture", "title": block.title, "note": block.note, "svg": _svg(block)}
         case Grid():
-            yield from (_printed(filing, part) for part in (_by_decade(filing, block) if block.dense else [block]))
+            yield from (_printed(filing, part) for part in (_in_parts(filing, block) if block.dense else [block]))
 
 
 def _printed(filing: Filing, grid: Grid) -> dict[str, Any]:
@@ -71,12 +65,14 @@ def _printed(filing: Filing, grid: Grid) -> dict[str, Any]:
     }
 
 
-def _by_decade(filing: Filing, grid: Grid) -> Iterator[Grid]:
-    """A statement cut to the width of a page. Its opening column, unless blank, joins the first part."""
+def _in_parts(filing: Filing, grid: Grid) -> Iterator[Grid]:
+    """A statement cut into even parts that fit a page. Its opening column, unless blank, joins the first part."""
     size, unit = money_scale(filing.tables["statements"]["amount"].abs().max())
     first, opens = 2, not math.isnan(grid.rows[0].cells[1])
-    for start in range(first, len(grid.columns), _YEARS_IN_A_TABLE):
-        span = slice(start - (opens and start == first), start + _YEARS_IN_A_TABLE)
+    years = len(grid.columns) - first
+    each = math.ceil(years / math.ceil(years / _YEARS_IN_A_TABLE))
+    for start in range(first, len(grid.columns), each):
+        span = slice(start - (opens and start == first), start + each)
         yield replace(
             grid,
             title=f"{grid.title}, in {unit}" + ("" if start == first else " (continued)"),

@@ -23,9 +23,9 @@ class VariableAnnuities(Section):
     """Pre-tax charges from C-3 Phase II, which is not computed here."""
 
     interest_rate_risk: Amount = 0.0
-    """Line 35."""
+    """The interest-rate risk charge of variable annuities, which is line 35."""
     market_risk: Amount = 0.0
-    """Line 37."""
+    """The market risk charge of variable annuities, which is line 37."""
 
 
 class Charge(Section):

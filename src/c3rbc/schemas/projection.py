@@ -13,7 +13,7 @@ class Tax(Section):
     """Federal income tax."""
 
     rate: Annotated[Share, Field(lt=1)] | None = None
-    """Without it, the rule pack's rate."""
+    """The income tax rate. Without it, the rule pack's."""
     losses: Literal["credit", "no-credit", "carry-forward"] = "credit"
     """A year's loss earns a refund, earns nothing, or is set against later gains."""
     reserve_share: Annotated[Number, Field(gt=0, le=1.5)] = 1.0

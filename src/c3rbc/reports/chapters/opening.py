@@ -23,10 +23,14 @@ def summary(filing: Filing) -> Iterator[Block]:
     opening = f"The charge for interest-rate risk is {dollars(figures.total_charge)}{where}."
     if filing.is_tested:
         testing = (
-            f"Reserves of {dollars(figures.tested_reserve)} were tested over {counted(figures.years, 'year')} in "
-            f"{counted(figures.scenario_count, 'scenario')}, which gave a tested charge of "
-            f"{dollars(figures.tested_charge)}, or {filing.formats.show(figures.factor, 'fine rate')} of them."
+            f"Reserves of {dollars(figures.measured_reserve or 0)} were tested over {counted(figures.years, 'year')} "
+            f"in {counted(figures.scenario_count, 'scenario')}, which gave a tested charge of "
+            f"{dollars(figures.measured_charge or 0)}, or {filing.formats.show(figures.factor, 'fine rate')} of them."
         )
+        if figures.year_end_scale != 1:
+            testing += (
+                f" On year-end reserves of {dollars(figures.tested_reserve)} that is {dollars(figures.tested_charge)}."
+            )
         if figures.untested_reserve:
             testing += f" A further {dollars(figures.untested_reserve)} is charged by factor."
     else:
@@ -57,10 +61,10 @@ def summary(filing: Filing) -> Iterator[Block]:
             ("RBC ratio: total adjusted capital to ACL", figures.rbc_ratio, "share"),
         ],
     )
-    if filing.is_tested:
-        yield surplus_picture(filing)
     yield Text("Before relying on these figures", "heading")
     yield from (Text(point, "item") for point in _points(filing))
+    if filing.is_tested:
+        yield surplus_picture(filing)
 
 
 def notices(filing: Filing) -> Iterator[Text]:

@@ -219,7 +219,10 @@ def sensitivities(filing: Filing) -> Iterator[Block]:
     if table.empty:
         yield Text("No sensitivity was run." + " The rules ask that key assumptions be stressed." * filing.is_tested)
     else:
-        yield Text("Each sensitivity works out the whole charge again, with the settings shown and all else as filed.")
+        text = "Each sensitivity works out the whole charge again, with the settings shown and all else as filed."
+        if len(filing.tables["results"]):
+            text += " Imported results are not projected again, so only a sensitivity that replaces them stresses them."
+        yield Text(text)
         filed = {key: getattr(figures, key) for key in ("tested_charge", "factor", "total_charge", "rbc_ratio")}
         cases = table.assign(name=table["name"] + "\n" + table["overrides"]).to_dict("records")
         columns = {

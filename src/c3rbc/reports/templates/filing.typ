@@ -74,7 +74,7 @@
   // The title is a header row too, so that it is repeated when the table runs over a page.
   let above = if spec.title != "" { ("title",) } + if spec.header { ("header",) } + ()
   let first = above.len()
-  let styles = above + rows.map(row => row.style)
+  let styles = above + rows.map(row => row.style) + ("note",)
   let style(y) = styles.at(y)
   let body = table(
     columns: columns.map(column => if spec.dense {
@@ -88,7 +88,7 @@
     ),
     fill: (x, y) => (header: navy, heading: pale, marked: cream, total: wash).at(style(y), default: none),
     stroke: (x, y) => (
-      top: if style(y) == "total" { 0.5pt + grey } else if style(y) != "title" { 0.3pt + rule },
+      top: if style(y) in ("total", "note") { 0.5pt + grey } else if style(y) != "title" { 0.3pt + rule },
       bottom: if y == rows.len() + first - 1 { 0.5pt + grey },
     ),
     table.header(
@@ -106,14 +106,18 @@
       let cells = row.cells.zip(columns).map(((words, column)) => cell(words, column))
       if row.style == "total" { cells.map(strong) } else { cells }
     }).flatten(),
+    // As a footer, the note is never left alone at the top of a page.
+    ..if spec.note != "" {
+      let across = table.cell(colspan: columns.len(), align: left, inset: (x: 0pt, top: 5pt), note(spec.note))
+      (table.footer(repeat: false, across),)
+    },
   )
   let short = rows.len() <= 18 and rows.map(row => row.cells.join().len()).sum(default: 0) < 900
   block(breakable: not short, above: 1.4em, below: 1.2em, {
     set text(size: if spec.dense or tight { 8.3pt } else { 8.8pt }, number-width: "tabular")
     set par(leading: 0.45em)
     set table.cell(breakable: false)
-    block(above: 0pt, body)
-    note(spec.note)
+    body
   })
 }
 

@@ -1,5 +1,6 @@
 """The first sheet, with the principal figures and native charts, and the sheet that feeds its fan chart."""
 
+import math
 from typing import Any
 
 from c3rbc.reports.chapters.opening import notices
@@ -11,7 +12,7 @@ from c3rbc.reports.spreadsheet import FIRST_ROW, HEADER_ROW, Book, Formula, Shee
 from c3rbc.reports.workbook.listings import column_widths, write_grid, write_text
 from c3rbc.reports.workbook.page import write_agreement
 
-_CHART_ROWS = 16
+_CHART_ROWS, _MOST_LABELS = 16, 25
 _FAN = {"max": SKY, "p95": BLUE, "p50": NAVY, "p5": BLUE, "min": SKY, "worst": RED}
 _FONT = {"name": "Arial", "size": 9, "color": GREY}
 
@@ -69,7 +70,7 @@ def _ranked_chart(book: Book, filing: Filing) -> Any:
         }
     )
     chart.set_legend({"none": True})
-    return _styled(chart, book, "Scores by rank, worst first (live)", "Rank", scores["score"].max())
+    return _styled(chart, book, "Scores by rank, worst first (live)", "Rank", scores["score"].max(), shown)
 
 
 def _fan_chart(book: Book, filing: Filing) -> Any:
@@ -93,14 +94,15 @@ def _fan_chart(book: Book, filing: Filing) -> Any:
         )
     chart.set_legend({"position": "right", "font": _FONT})
     largest = filing.surplus_bands.abs().to_numpy().max()
-    return _styled(chart, book, "Surplus at each year-end, by percentile (as run)", "Year", largest)
+    return _styled(chart, book, "Surplus at each year-end, by percentile (as run)", "Year", largest, len(table.rows))
 
 
-def _styled(chart: Any, book: Book, title: str, x: str, largest: float) -> Any:
+def _styled(chart: Any, book: Book, title: str, x: str, largest: float, points: int) -> Any:
     millions = largest >= 2e7
     chart.set_title({"name": title, "name_font": {**_FONT, "size": 11, "color": NAVY, "bold": True}})
     axis = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
-    chart.set_x_axis({**axis, "name": x, "label_position": "low", "line": {"color": GREY}})
+    every = math.ceil(points / _MOST_LABELS)
+    chart.set_x_axis({**axis, "name": x, "label_position": "low", "line": {"color": GREY}, "interval_unit": every})
     chart.set_y_axis(
         {
             **axis,

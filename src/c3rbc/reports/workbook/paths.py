@@ -110,7 +110,7 @@ def _write_by_year(
     table = frame.pivot(index=["segment", "scenario"], columns="year", values=value)
     table = table.reindex(pd.MultiIndex.from_product([segments, scenarios]))
     width = len(book.formats.show(-frame[value].abs().max(), unit)) + 3
-    labels = [min(max(map(len, names)), 30) + 4 for names in ([*scenarios, "Scenario"], [*segments, "Segment"])]
+    labels = [min(max(map(len, names)), 60) + 4 for names in ([*scenarios, "Scenario"], [*segments, "Segment"])]
     sheet = Sheet(book, name, name, [*labels, *[max(width, 9)] * table.shape[1]], note)
     years = [Column(f"Year {year}", unit) for year in table.columns]
     sheet.header(HEADER_ROW, [Column("Scenario"), Column("Segment"), *years])
