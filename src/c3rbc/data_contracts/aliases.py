@@ -71,13 +71,13 @@ ALIASES = {
             "contractual maturity date, stated maturity, stated maturity date, final maturity, final maturity date, "
             "legal maturity, legal final maturity, legal final, date of maturity, matures"
         ),
-        "call_date": "first call date, next call date, first call, next call, earliest call date",
-        "call_price": "first call price, next call price, current call price",
+        "call_date": "first call date, next call date, first call, next call, earliest call date, call option date",
+        "call_price": "first call price, next call price, current call price, call option price",
         "acquired": "date acquired, acquired date, acquisition date, purchase date, date of purchase; trade date",
         "expected_maturity": "expected maturity date, expected final maturity",
         "average_life": "weighted average life, wal, average life years",
         "margin": "floating margin, reset margin, quoted margin, floater margin",
-        "spread": "market spread, credit spread, spread to treasury, oas",
+        "spread": "market spread, credit spread, spread to treasury",
         "section": "schedule d section",
         "modifier": "naic designation modifier, designation modifier, naic modifier",
     },

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from c3rbc.data_contracts.formats import too_many_rows
+from c3rbc.data_contracts.grid import too_many_rows
 from c3rbc.data_contracts.log import Floats, Integers, Log, Mask, row_findings
 from c3rbc.data_contracts.records import Role, Sorted
 from c3rbc.schemas import limits
@@ -27,6 +27,8 @@ class Body:
     """The records that have not been set aside."""
     faulty: Mask
     """The records with a cell that cannot be used."""
+    titles: list[str] = field(default_factory=list)
+    """The words of each row above the header."""
     cells: dict[str, pa.Array] = field(default_factory=dict)
     """The text, by our column name."""
     headers: dict[str, str] = field(default_factory=dict)
@@ -85,6 +87,9 @@ def gather(chunks: Iterable[Sorted], wanted: set[int], log: Log) -> tuple[Body, 
     for chunk in chunks:
         if (size := size + len(chunk.rows)) > limits.ROWS:
             raise too_many_rows(log)
+        if len(other := chunk.rows[chunk.roles == Role.OTHER_HEADER]):
+            message = "This row is a second header, whose columns are not in the places of the first."
+            raise log.refusal("second-header", message, "Split the file here, and give both parts.", int(other[0]))
         parts.append(chunk)
 
     def joined(name: str, kind: type) -> NDArray[np.generic]:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.data_contracts.contracts import RANGES, Headers, check_contract, frame_findings, warm_up
-from c3rbc.data_contracts.wording import suggestion
+from c3rbc.data_contracts.echoes import without_echoes
+from c3rbc.data_contracts.wording import nearest, quoted, suggestion
 from c3rbc.schemas.checks import WAIVABLE
 from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.project import Project
@@ -42,11 +43,11 @@ def check_extracts(project: Project, tables: Tables) -> list[Finding]:
     findings = [
         f for name, frame in frames.items() if len(frame) for f in check_contract(project, name, frame, headers)
     ]
-    for fault in (*_holdings(frames), *_identifiers(frames), *_repeats(frames), *_references(project, frames, tables)):
+    for fault in (*_holdings(frames), *_identifiers(frames), *_repeats(frames), *_references(project, frames)):
         if len(positions := np.flatnonzero(fault.where.to_numpy(np.bool_, na_value=False))):
             finding = Finding(fault.severity, fault.check, fault.message, fault.remedy, column=fault.column)
             findings += frame_findings(finding, fault.table, frames[fault.table], positions, headers)
-    return [*findings, *_no_call_terms(frames)]
+    return [*findings, *_no_call_terms(frames), *_other_segments(project, frames)]
 
 
 def _headers(readings: pd.DataFrame | None) -> Headers:
@@ -102,6 +103,20 @@ def _no_call_terms(frames: Tables) -> Iterator[Finding]:
             )
 
 
+def _other_segments(project: Project, frames: Tables) -> Iterator[Finding]:
+    """A slip in a segment's name would take its rows out of the test."""
+    tested = {*project.segments, *frames["results"]["segment"].dropna()}
+    known = tested | {product.segment for product in project.products.values()}
+    for table, money in (("assets", "book_value"), ("reserves", "reserve")):
+        rows = frames[table][~frames[table]["segment"].isin(known)]
+        totals = rows.groupby(["source_file", "segment"], as_index=False)[[money]].sum()
+        for file, segment, amount in totals.itertuples(index=False):
+            if close := nearest(segment, sorted(tested), cutoff=0.85):
+                message = f"The segment {quoted(segment)} is not tested, though its name is close to {quoted(close)}."
+                remedy = f"If they are the same, translate it in inputs.{table}.codes.segment."
+                yield Finding("warning", "segment-name", message, remedy, file, value=segment, amount=amount)
+
+
 def _identifiers(frames: Tables) -> Iterator[_Fault]:
     remedy = "Export it again with the column as text. It is kept as it stands, not guessed at."
     for table in ("assets", "inforce"):
@@ -133,12 +148,10 @@ def _repeats(frames: Tables) -> Iterator[_Fault]:
         yield _Fault(table, total, "error", "total-as-record", column, message, remedy)
 
 
-def _references(project: Project, frames: Tables, tables: Tables) -> Iterator[_Fault]:
-    """Rows that belong to nothing would be ignored. Where rows were rejected, their owner may be among those."""
-    reconciliation = tables.get("reconciliation", TABLES["reconciliation"].conform())
-    incomplete = set(reconciliation["input"][reconciliation["reason"] == "error in the row"])
+def _references(project: Project, frames: Tables) -> Iterator[_Fault]:
+    """Rows that belong to nothing would be ignored."""
     for table, owner in (("asset_schedules", "assets"), ("policy_payments", "inforce")):
-        if owner not in incomplete and len(frames[table]):
+        if len(frames[table]):
             orphans = ~frames[table]["id"].isin(frames[owner]["id"])
             yield _Fault(
                 table,
@@ -155,8 +168,11 @@ def _references(project: Project, frames: Tables, tables: Tables) -> Iterator[_F
 
 
 def apply_waivers(project: Project, findings: Iterable[Finding]) -> list[Finding]:
-    """A waived finding carries the company's reason and no longer blocks the run. A second pass changes nothing."""
-    standing = [finding for finding in findings if finding.check != "waiver"]
+    """The findings that stand. A waived one carries the company's reason and no longer blocks the run.
+
+    A second pass changes nothing.
+    """
+    standing = without_echoes(project, [finding for finding in findings if finding.check != "waiver"])
     waivers = {}
     for name, reason in project.waivers.items():
         key = f"waivers.{name}"

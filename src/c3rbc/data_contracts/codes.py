@@ -40,9 +40,10 @@ _coupon_period = _lookup(
     | {
         "1": f"{_PERIODS['1']} {' '.join(MONTHS)}",
         "2": f"{_PERIODS['2']} jj fa af ms sm ao oa mn nm jd dj janjul febaug marsep aproct maynov jundec",
-        "4": f"{_PERIODS['4']} " + " ".join(c[n:] + c[:n] for c in ("jajo", "fman", "mjsd") for n in range(4)),
+        "4": f"{_PERIODS['4']} jaj fma mjs "
+        + " ".join(c[n:] + c[:n] for c in ("jajo", "fman", "mjsd") for n in range(4)),
         "0": "mat maturity atmaturity zero zerocoupon",
-        "": "na none",
+        "": "na none var various varies irregular",
     }
 )
 

@@ -1,5 +1,6 @@
 """What each kind of extract needs once its cells are read: derived columns, and blanks that may stay."""
 
+import re
 from datetime import date
 
 import numpy as np
@@ -16,7 +17,8 @@ _TREASURY_OR_GNMA = (
     r"(?:UNITED ?STATES(?: OF AMERICA)?|U\.? ?S\.? ?A?) ?(?:TREAS|TSY)"
     r"|GNMA|GINNIE ?MAE|GOV(?:ERNMEN)?T ?NAT(?:IONA)?L ?M(?:OR)?TG"
 )
-_ASSET_BACKED_SECTION = r"(?:section ?)?2(?:\.0)?$|abs\b|.*asset.?backed"
+_ASSET_BACKED_SECTION = r"(?:d\W*1\W*)?(?:section ?)?2(?:\.0)?$|abs\b|.*asset.?backed"
+_SECTION_TITLE = re.compile(r"(?i)\bpart\W*1\W+section\W*([12])\b(?!\W*(and|&|\+))")
 _ENDED = (
     r"(?:death|dead|deceased|died|(?:full )?surrender(?:ed)?|lapsed?|terminated|matured|expired|cancell?ed|closed"
     r"|inactive|not taken)$"
@@ -38,7 +40,7 @@ def _starts(frame: pd.DataFrame, name: str, pattern: str) -> Mask:
 def complete_assets(frame: pd.DataFrame, body: Body, source: Source, valuation_date: date) -> dict[str, Mask]:
     """Set kind and government, and give the rows in which a required column may stay blank."""
     unstated = _blank(frame, "kind") & ~body.unread.get("kind", np.False_)
-    backed = unstated & _starts(frame, "section", _ASSET_BACKED_SECTION)
+    backed = unstated & (_starts(frame, "section", _ASSET_BACKED_SECTION) if "section" in frame else _section_2(body))
     frame["kind"] = frame["kind"].fillna("bond") if "kind" in frame else "bond"
     frame.loc[backed, "kind"] = "asset-backed"
     body.note("kind", backed, "section", "Rows in the asset-backed section of Schedule D are taken as asset-backed.")
@@ -71,7 +73,19 @@ def complete_assets(frame: pd.DataFrame, body: Body, source: Source, valuation_d
     no_coupon = _few(_blank(frame, "coupon") & ~termless & ~body.unread.get("coupon", np.False_), body)
     remedy = f"Fill in the cell, or set {body.log.key}.defaults.coupon."
     body.flag("warning", "blank-coupon", no_coupon, "coupon", "The holding gives no coupon.", remedy)
-    return {"coupon": termless | no_coupon, "maturity": termless}
+    undated = _few(_blank(frame, "maturity") & ~termless & ~body.unread.get("maturity", np.False_), body)
+    message = "The holding gives no maturity, as with a bond fund or a perpetual."
+    body.flag("warning", "blank-maturity", undated, "maturity", message, "If it has one, fill in the cell.")
+    return {"coupon": termless | no_coupon, "maturity": termless | undated}
+
+
+def _section_2(body: Body) -> Mask:
+    """The rows under a title such as Schedule D - Part 1 - Section 2."""
+    backed = np.zeros(len(body.rows), np.bool_)
+    for row, text in [*((0, title) for title in body.titles), *body.texts.items()]:
+        if found := _SECTION_TITLE.search(text):
+            backed[body.rows > row] = found[1] == "2"
+    return backed
 
 
 def _few(where: Mask, body: Body) -> Mask:

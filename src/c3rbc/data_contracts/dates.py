@@ -23,12 +23,15 @@ _NAMES = "january february march april may june july august september october no
 MONTHS = {name[:n]: number for number, name in enumerate(_NAMES.split(), 1) for n in (3, len(name))} | {"sept": 9}
 
 _TIME = r"(?i)[T :,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d:?\d\d)?$"
-_NO_DATE = r"^0[0/.-]*$"
+_NO_DATE = r"(?i)^(0[0/.-]*|9{8}|var(ious)?|0?1/0?[01]/1900|1900-?01-?01|1899-12-3[01]|12/3[01]/1899|0001-01-01)$"
+"""What systems print where there is no date, and Schedule D for a holding that was bought on several days."""
+_FEWEST_ORDINALS = 12
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|((?:19|2\d|99)\d\d)(\d\d)(\d\d)(?:\.0+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)|(\d\d?)(\d\d)((?:19|2[01])\d\d)")
 _DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)")
 _NAME_DAY = re.compile(r"([a-z]{3,9})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)")
 _YEAR_NAME = re.compile(r"(\d{4})[-/. ]([a-z]{3,9})[-/. ](\d\d?)")
+_SHORT_ISO = re.compile(r"\d\d-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])")
 _SERIAL = re.compile(r"(\d{5}|2958465)(?:[.,]\d+)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -69,6 +72,10 @@ class DateColumn:
     dates: dict[Order, Dates]
     given: Mask
     forms: set[str]
+    ordinal: bool
+    """Whether the cells seem to give a year and a day of that year, in which case none is read."""
+    short_iso: bool
+    """Whether every cell could also give the year first, as 20-01-15 can."""
 
     @property
     def either(self) -> Mask:
@@ -90,12 +97,25 @@ def date_column(cells: pa.Array, first_year: int) -> DateColumn:
     values, places = distinct(cells)
     texts = trimmed(pa.array(values, pa.string()))
     empty = fillers(texts) | matches(texts, NO_FIGURE) | matches(texts, _NO_DATE)
-    readings = [_readings(text[:40], first_year) for text in blanked(texts, empty).to_pylist()]
+    written = blanked(texts, empty).to_pylist()
+    ordinal = _are_ordinal(written)
+    readings = [_readings("" if ordinal else text[:40], first_year) for text in written]
     dates = {
         order: np.array([reading[index] for reading in readings], "datetime64[D]")[places]
         for index, order in enumerate(ORDERS)
     }
-    return DateColumn(dates, ~empty[places], {reading[2] for reading in readings} - {""})
+    short_iso = any(written) and all(_SHORT_ISO.fullmatch(text) for text in written if text)
+    return DateColumn(dates, ~empty[places], {reading[2] for reading in readings} - {""}, ordinal, short_iso)
+
+
+def _are_ordinal(texts: list[str]) -> bool:
+    """A mainframe's 24166, day 166 of 2024, is also an Excel serial; but a dozen serials hardly all end in a day."""
+    given = [text for text in texts if text]
+    return (
+        len(given) >= _FEWEST_ORDINALS
+        and all(re.fullmatch(r"\d{5}", text) and 1 <= int(text[2:]) <= 366 for text in given)
+        and len({text[:2] for text in given}) > 1
+    )
 
 
 def first_year_of_century(column: str, valuation_year: int) -> int:

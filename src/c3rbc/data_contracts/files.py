@@ -102,7 +102,7 @@ class InputFile:
 
 
 @contextmanager
-def open_file(path: Path, log: Log, limit: int = limits.FILE_BYTES) -> Iterator[InputFile]:
+def open_file(path: Path, log: Log, limit: int) -> Iterator[InputFile]:
     """Faults of the file, also those met while reading it, become InputError."""
     try:
         if path.is_dir():
@@ -162,19 +162,21 @@ def _as_utf8(lines: bytes, log: Log) -> bytes:
         lines = lines.replace(b"\0", b" ")
     if lines.isascii():
         return lines
-    # Byte by byte, since a file joined from two systems holds both encodings.
-    text, strays = _NOT_UTF8.subn(_as_windows_1252, lines.decode(errors="surrogateescape"))
-    if strays and _NOT_UTF8.search(text):
+    try:
+        text, strays = decoded(lines)
+    except UnicodeDecodeError:
         message = "The file is not UTF-8, UTF-16 or Windows-1252 text."
-        raise log.refusal("unreadable-file", message, f"Save it as UTF-8, or set {log.key}.encoding.")
+        raise log.refusal("unreadable-file", message, f"Save it as UTF-8, or set {log.key}.encoding.") from None
     if strays and not any(finding.check == "encoding" for finding in log.findings):
         remedy = f"If accented letters look wrong, set {log.key}.encoding."
         log.add("note", "encoding", "The file is not UTF-8, so it is read as Windows-1252.", remedy)
     return text.replace("\ufeff", "").encode()
 
 
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", "surrogateescape")
+def decoded(data: bytes) -> tuple[str, int]:
+    """UTF-8, with the number of places that were Windows-1252: a file joined from two systems holds both."""
+    text = data.decode(errors="surrogateescape")
+    return _NOT_UTF8.subn(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
 
 def _end_of_last_row(data: bytes) -> int:

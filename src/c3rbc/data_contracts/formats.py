@@ -14,9 +14,8 @@ import pyarrow.parquet as pq
 
 from c3rbc.data_contracts.delimited import text_grids
 from c3rbc.data_contracts.files import InputFile, text_blocks
-from c3rbc.data_contracts.grid import HEAD_ROWS, Chunk, Grid, check_columns
+from c3rbc.data_contracts.grid import HEAD_ROWS, Chunk, Grid, check_columns, too_many_rows
 from c3rbc.data_contracts.headers import Header, Recognise, find_header
-from c3rbc.data_contracts.log import Log
 from c3rbc.data_contracts.numbers import LIKE_THOUSANDS
 from c3rbc.data_contracts.wording import listing, quoted, suggestion
 from c3rbc.data_contracts.workbook import is_workbook, workbook_grids
@@ -31,11 +30,6 @@ _OTHER_FORMATS = {
     b"<": "a web page or XML",
     b"7z\xbc\xaf": "a 7-Zip archive",
 }
-
-
-def too_many_rows(log: Log) -> InputError:
-    message = f"The file is past the limit of {limits.ROWS:,} rows."
-    return log.refusal("limit", message, "Split it, and give the parts as a list.")
 
 
 def check_row_count(file: InputFile) -> None:

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from c3rbc.data_contracts.log import Integers, Log
 from c3rbc.schemas import limits
+from c3rbc.schemas.findings import InputError
 
 HEAD_ROWS = 100
 """The header is looked for among this many rows."""
@@ -46,6 +47,11 @@ class Grid:
     """The column names, where they are not in a row of the file."""
 
 
+def too_many_rows(log: Log) -> InputError:
+    message = f"The file is past the limit of {limits.ROWS:,} rows."
+    return log.refusal("limit", message, "Split it, and give the parts as a list.")
+
+
 def check_columns(count: int, log: Log) -> None:
     if count > limits.COLUMNS:
         message = f"A row is past the limit of {limits.COLUMNS:,} columns."
@@ -56,6 +62,8 @@ def chunks_of(records: Iterable[list[str]], first_row: int, log: Log, *, shiftab
     """Rows of any lengths, turned into columns."""
     remaining = iter(records)
     while batch := list(islice(remaining, 10_000)):
+        if first_row > limits.ROWS + HEAD_ROWS:  # Blank rows count here: a sheet can claim any row number.
+            raise too_many_rows(log)
         widths = np.fromiter(map(len, batch), np.int64, len(batch))
         check_columns(int(widths.max()), log)
         columns = [pa.array(cells, pa.string()) for cells in zip_longest(*batch, fillvalue="")]

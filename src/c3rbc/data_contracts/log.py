@@ -1,5 +1,6 @@
 """Gathering the findings about one file, cheaply however many rows a fault touches."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -82,7 +83,5 @@ def row_findings(
 
 def rows_behind(finding: Finding) -> int:
     """How many rows a finding stands for."""
-    words = (finding.value or "").split()
-    if finding.row is None and len(words) == 4 and words[0] == "and" and words[2] == "more":
-        return int(words[1].replace(",", ""))
-    return 1
+    rest = re.fullmatch(r"(?:and )?(\d[\d,]*) more rows?", finding.value or "")
+    return int(rest[1].replace(",", "")) if rest and finding.row is None else 1

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from c3rbc.data_contracts.aliases import ALIASES, STAND_INS
-from c3rbc.data_contracts.headers import Header, plain, spelled_out
+from c3rbc.data_contracts.headers import Header, plain, run_together, spelled_out
 from c3rbc.data_contracts.log import Log
 from c3rbc.data_contracts.wording import listing, nearest, quoted, suggestion
 from c3rbc.schemas.inputs import Source
@@ -36,8 +36,8 @@ class Matcher:
             for rank, group in enumerate(f"{name}, {aliases.get(name, '')}".split(";")):
                 for alias in filter(str.strip, group.split(",")):
                     for spelling in (alias, f"{alias} amount") if column.unit == "money" else (alias,):
-                        self._known.setdefault(spelled_out(spelling), (name, rank))
-                        self._known.setdefault(plain(spelling), (name, rank))
+                        for form in (spelled_out(spelling), *run_together(spelling)):
+                            self._known.setdefault(form, (name, rank))
 
     def _usual(self, label: str) -> tuple[str, int] | None:
         found = self._known.get(spelled_out(label)) or self._known.get(plain(label))

@@ -15,15 +15,17 @@ import pyarrow.compute as pc
 from c3rbc.data_contracts.body import Body, gather
 from c3rbc.data_contracts.cells import mask, trimmed
 from c3rbc.data_contracts.completion import COMPLETIONS
+from c3rbc.data_contracts.dates import first_year_of_century
 from c3rbc.data_contracts.files import locate, open_file
 from c3rbc.data_contracts.formats import check_row_count, find_table
-from c3rbc.data_contracts.headers import Header
+from c3rbc.data_contracts.headers import Header, is_like_record
 from c3rbc.data_contracts.log import Log, Mask
 from c3rbc.data_contracts.matching import Match, Matcher, find_column
 from c3rbc.data_contracts.records import Role, sorted_chunks
-from c3rbc.data_contracts.totals import check_control_totals, report_text_rows, settle_totals
+from c3rbc.data_contracts.totals import check_control_totals, check_unmarked_total, report_text_rows, settle_totals
 from c3rbc.data_contracts.values import Numbers, is_number, read_dates, read_default, read_words, translated
 from c3rbc.data_contracts.wording import counted, listing, quoted
+from c3rbc.schemas import limits
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.inputs import Source
 from c3rbc.schemas.tables import Table
@@ -99,7 +101,7 @@ def read_source(
     matcher = Matcher(table, source, aliases)
     matcher.check_settings(log)
     try:
-        with open_file(locate(source.path, folder), log) as file:
+        with open_file(locate(source.path, folder), log, limits.FILE_BYTES) as file:
             check_row_count(file)
             grid, header = find_table(file, source, matcher.recognise, lambda names: not matcher.missing(names))
             matches = matcher.match(header, log)
@@ -118,6 +120,7 @@ def read_source(
         return Reading(table.conform(), table.conform(), log.findings + error.findings)
 
     unusable = log.failed
+    body.titles = [" ".join(filter(None, row)) for row in header.above[:-1]]
     for name, match in matches.items():
         body.cells[name], body.headers[name] = columns[match.indices[0]], header.labels[match.indices[0]]
         _check_rivals(name, match, columns, header, body)
@@ -132,12 +135,14 @@ def read_source(
     frame = _values(table, matcher, body, grid.delimiter, excluded, valuation_date)
     blanks = {name: int((frame[name].isna().to_numpy() & body.live).sum()) for name in frame}
     _apply_defaults(frame, matcher, body, valuation_date)
-    _apply_scales(frame, matcher, body, header, money_column(table))
+    _apply_scales(frame, matcher, body, money_column(table))
     complete = COMPLETIONS.get(table.name)
     _check_required(frame, matcher, body, complete(frame, body, source, valuation_date) if complete else {})
     body.faulty |= body.live & unusable
+    check_unmarked_total(body, money_column(table))
     body.report()
     report_text_rows(body)
+    _report_rows_above(header, log)
     if len(body.rows) and body.rows[-1] in _LAST_ROWS_OF_EXCEL:
         message = "The file ends on the last row that Excel can hold, so later rows may have been lost."
         log.add("warning", "excel-row-limit", message, f"Give {key}.control_totals, or export it again as text.")
@@ -160,6 +165,14 @@ def read_source(
         [place | entry for entry in _reconciliation(body, excluded)],
         [place | entry for entry in _column_readings(body, header, matches, matcher, blanks)],
     )
+
+
+def _report_rows_above(header: Header, log: Log) -> None:
+    """What lies above the header is taken for titles, so it must be said if it looks like more than that."""
+    for number, row in enumerate(header.above[:-1], 1):
+        if is_like_record(row) and sum(map(bool, row)) >= max(len(header.names) - 1, 3):
+            message = f"The row holds figures, but lies above the header in row {header.row}, and is left out."
+            log.add("warning", "above-header", message, "If it is a record, move it below the header.", row=number)
 
 
 def _among(cells: pa.Array, values: list[str]) -> Mask:
@@ -191,7 +204,8 @@ def _values(
     body.live &= kept
     values: dict[str, Any] = numbers.finish(odd_rates_allowed=table.name == "assets")
     body.amounts = values.get(weight or "")
-    dates = read_dates(body, [column.name for column in columns if column.unit == "date"], source, valuation_date.year)
+    centuries = {c.name: first_year_of_century(c.name, valuation_date.year) for c in columns if c.unit == "date"}
+    dates = read_dates(body, centuries, source)
     values |= {name: days.astype("datetime64[s]") for name, days in dates.items()}
     for column in columns:
         if column.name not in values:
@@ -217,13 +231,12 @@ def _apply_defaults(frame: pd.DataFrame, matcher: Matcher, body: Body, valuation
         body.note("default", blank, name, message)
 
 
-def _apply_scales(frame: pd.DataFrame, matcher: Matcher, body: Body, header: Header, weight: str | None) -> None:
+def _apply_scales(frame: pd.DataFrame, matcher: Matcher, body: Body, weight: str | None) -> None:
     """Money must be in dollars, for the whole row."""
     source, log = matcher.source, body.log
     money = [name for name in frame if matcher.columns[str(name)].unit == "money"]
-    titles = [cell for row in header.above if sum(map(bool, row)) < 3 for cell in row]
     words = [
-        *titles,
+        *body.titles,
         *(text for text in body.texts.values() if len(text) < 80),
         *(body.headers.get(str(name), "") for name in money),
     ]

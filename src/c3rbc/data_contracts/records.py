@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from c3rbc.data_contracts.cells import blank, fillers, mask, matches, recoded, trimmed
+from c3rbc.data_contracts.cells import blank, blanked, distinct, fillers, mask, matches, recoded, trimmed
 from c3rbc.data_contracts.codes import VOCABULARIES
 from c3rbc.data_contracts.grid import Chunk, Grid
 from c3rbc.data_contracts.headers import Header
@@ -18,11 +18,12 @@ from c3rbc.data_contracts.log import Integers, Mask
 from c3rbc.schemas.tables import Column
 
 TOTAL = r"(?i)^[\W_]*(grand[ -]?|sub[ -]?)?totals?\b|\b(sub[ -]?)?totals?[\W_]*$|^(sum|summe|gesamt)\W*$"
+_ONLY_TOTAL = r"(?i)^(grand[ -]?|sub[ -]?)?totals?\W*$"
 _TOTAL_LINE_NUMBER = r"^\d{2}9{5}(9{3})?(\D|$)|^\d{3,5}9{5}([. ]|$)"
 _FIGURE = r"^[-+($€£ .]*\d[\d.,'/: %)$-]*([eE][-+]?\d+)?$|^\d\d?\W?[A-Za-z]{3}\W?\d{2,4}$|^[A-Za-z]{3,9} \d\d?, \d{4}$"
 _FOOTER = (
     r"(?i)^\W*(page|generated|printed|created|exported|prepared|produced|run (date|time|on|by)|report|source|notes?"
-    r"|as (of|at)|end of|confidential|copyright|(record|row) count|(number|no\.?) of|records|rows|count)\b"
+    r"|as (of|at)|end of|confidential|copyright|(record|row) count|(number|no\.?) of|records|rows|count|trailer)\b"
 )
 _CODED = ("category", "side", "sex", "designation", "form")
 _IDENTIFIER = r"^\S*\d\S*$"
@@ -41,6 +42,8 @@ class Role(IntEnum):
     TOTAL = 4
     PERHAPS_TOTAL = 5
     """A total if it adds up, and otherwise a record."""
+    OTHER_HEADER = 6
+    """A header whose columns are not those of the first."""
 
 
 @dataclass
@@ -102,7 +105,7 @@ def _doubtful(cells: dict[int, pa.Array], marks: Mapping[int, Column], size: int
     for index, column in marks.items():
         if column.required:
             doubtful |= blank(cells[index]) if column.unit == "text" else ~matches(cells[index], r"\d")
-        if column.unit == "text" and (column.required or not dated):
+        if column.unit == "text" and (column.required or not dated or column.name == "description"):
             doubtful |= matches(cells[index], f"(?i)total|^(sum|gesamt)|{_TOTAL_LINE_NUMBER}")
     # Only a row that numbers the columns, or a title repeated at a page break, has digits throughout and is no record.
     for index, column in required.items():
@@ -113,6 +116,19 @@ def _doubtful(cells: dict[int, pa.Array], marks: Mapping[int, Column], size: int
 
 def _known(cells: pa.Array, name: str) -> Mask:
     return ~blank(recoded(cells, lambda text: (text and VOCABULARIES[name].read(text[:100])) or ""))
+
+
+def _is_other_header(columns: list[pa.Array], header: Header, wordy: Mask) -> Mask:
+    """Where two exports were joined, the second may give the same columns in another order."""
+    known, moved = np.zeros(len(wordy), np.int64), np.zeros(len(wordy), np.bool_)
+    for index, column in enumerate(columns if wordy.any() else []):
+        own = header.recognise(header.labels[index]) if index < len(header.labels) else frozenset()
+        above = {row[index].strip() for row in header.above if index < len(row)}
+        texts, places = distinct(blanked(column, ~wordy))
+        names = [header.recognise(text) if text else frozenset() for text in texts]
+        known += np.array([bool(found) for found in names])[places]
+        moved |= np.array([bool(n) and n != own and t not in above for t, n in zip(texts, names, strict=True)])[places]
+    return moved & (known > max(len(header.names) / 2, 1))
 
 
 def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column]) -> NDArray[np.int8]:
@@ -132,6 +148,8 @@ def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column])
 
     repeated = count([repeats(index) for index in range(len(columns))])
     numbered = count([matches(column, rf"^\(?{n}\)?$") for n, column in enumerate(columns[:60], 1)])
+    if not any(column.unit == "date" for column in marks.values()):  # Then 1, 2, 3, 4 can be a record.
+        numbered *= matches(first, r"^\(")
     figures = count([matches(columns[index], _FIGURE) for index, column in marks.items() if column.unit != "text"])
     money = count([matches(columns[index], _FIGURE) for index, column in marks.items() if column.unit == "money"])
     keys = {index: column for index, column in marks.items() if column.required and column.unit != "money"}
@@ -139,12 +157,13 @@ def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column])
     named = count([filled[index] & ~labels[index] for index, column in keys.items() if column.unit != "rate"])
     dated = count([matches(columns[index], _FIGURE) for index, column in keys.items() if column.unit == "date"]) > 0
     labelled = count(labels) > 0
-    identified = np.zeros(size, np.bool_)
+    identified = called_total = np.zeros(size, np.bool_)
     for index, column in marks.items():
         if column.name == "id":
             line_number = matches(columns[index], _TOTAL_LINE_NUMBER)
             labelled |= line_number
             identified = matches(columns[index], _IDENTIFIER) & ~line_number & ~labels[index]
+            called_total = matches(columns[index], _ONLY_TOTAL) & (money > 0)
     whole = named == sum(column.unit != "rate" for column in keys.values())
     prose = matches(first, r"^(\S+ +){2}\S")
     coded = (cells > 1) & (
@@ -153,15 +172,22 @@ def _roles(columns: list[pa.Array], header: Header, marks: Mapping[int, Column])
     placed = count([filled[index] for index, column in marks.items() if column.unit == "text"])
     text = (figures == 0) & ~identified & ~coded & (prose | ((placed < 2) & (cells <= 3)))
     text &= ~(matches(first, _JOINED_RECORD) & ~matches(first, r"(?i)([a-z]+ ){4}"))
+    if not header.row:  # A fixed-width file's own heading is cut at the fields' edges, and so repeats no label.
+        text |= count([matches(column, r"\d") for column in columns]) == 0
     footer = matches(first, _FOOTER) & (cells <= 4) & ~(whole & (money > 0) & (cells > 2)) & ~identified & ~coded
     rules = [
         (cells == 0, Role.BLANK),
+        (_is_other_header(columns, header, (figures == 0) & ~identified & (cells > 1)), Role.OTHER_HEADER),
         (
             (repeated == cells) | (repeated > np.maximum(cells / 2, 1)) | ((numbered == cells) & (cells > 3)),
             Role.HEADER,
         ),
         (text | footer, Role.TEXT),
-        (dated, Role.RECORD),
+        (
+            dated & ~called_total & (count(labels) > 0) & ~identified & (money > 0),
+            Role.PERHAPS_TOTAL,
+        ),  # With an average maturity.
+        (dated & ~called_total, Role.RECORD),
         (labelled & ~whole & ~identified, Role.TOTAL),
         ((money > 0) & (labelled | ((named == 0) & bool(keys))), Role.PERHAPS_TOTAL),
     ]

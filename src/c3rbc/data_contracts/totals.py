@@ -97,6 +97,17 @@ def settle_totals(body: Body, money: Mapping[str, Floats]) -> None:
             body.log.add("note", "total-agrees", message, column=body.headers[name])
 
 
+def check_unmarked_total(body: Body, money: str | None) -> None:
+    """A total that is written just like a record would double the file. Round amounts can add up by chance."""
+    if body.amounts is not None and body.live.sum() > 3:
+        amounts = np.where(body.live, np.nan_to_num(body.amounts), 0)
+        largest = amounts.max()
+        if len(f"{largest:.2f}".replace(".", "").strip("0")) > 4 and abs(amounts.sum() - 2 * largest) <= 0.5:
+            message = "The row's amount is that of all the other rows together, so it looks like their total."
+            remedy = f"Remove it, or set it aside with {body.log.key}.exclude. If it is a record, waive file-total."
+            body.flag("error", "file-total", amounts == largest, money, message, remedy)
+
+
 def report_text_rows(body: Body) -> None:
     """Name each row of text that is left out. A footer that counts the records is a control total."""
     records = body.rows[body.roles == Role.RECORD]

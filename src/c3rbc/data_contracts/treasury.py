@@ -21,11 +21,14 @@ from c3rbc.data_contracts.numbers import from_percent, small_numbers
 from c3rbc.data_contracts.records import sorted_chunks
 from c3rbc.data_contracts.tenors import columns_by_name, tenor_of, units_of_curves
 from c3rbc.data_contracts.values import read_dates
+from c3rbc.schemas import limits
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.inputs import Source
 from c3rbc.schemas.tables import Column
 
 MOST_DAYS_STALE = 5
+_YEARS_OF_HISTORY = 75
+"""Two-digit years fall in the hundred years that start so long before the valuation date."""
 
 _DATE_HEADERS = {"date", "observationdate", "timeperiod", "newdate", "recorddate", "asofdate", "valuationdate"}
 _BILLS = re.compile(r"(?i)bank.?discount|coupon.?equivalent|^(dtb\d|tb\d+(ms|yr|wk)|rifsgfs)")
@@ -67,7 +70,7 @@ def _columns(header: Header, log: Log) -> tuple[dict[str, int], list[float]]:
 
 def read_download(source: Source, folder: Path, log: Log, this_year: int) -> Download:
     """Raises InputError for a file that is of no use. Faults in its cells go to the log."""
-    with open_file(locate(source.path, folder), log) as file:
+    with open_file(locate(source.path, folder), log, limits.FILE_BYTES) as file:
         grid, header = find_table(
             file, source, lambda label: frozenset(filter(None, [_what(label)])), lambda names: len(names) > 1
         )
@@ -83,7 +86,7 @@ def read_download(source: Source, folder: Path, log: Log, this_year: int) -> Dow
         body.cells["date"] = pc.binary_join_element_wise(body.cells["year"], body.cells["month"], dash)
     months = matches(body.cells["date"], r"^\d{4}-\d\d?$")
     body.cells["date"] = pc.replace_substring_regex(body.cells["date"], r"^(\d{4}-\d\d?)$", r"\1-01")
-    dates = read_dates(body, ["date"], source, this_year)["date"]
+    dates = read_dates(body, {"date": this_year - _YEARS_OF_HISTORY}, source)["date"]
     body.reject("missing-value", np.isnat(dates) & ~body.faulty, "date", "The row gives no date.", "Fill in the cell.")
     days = np.unique(dates[~np.isnat(dates)])
     monthly = bool(months.any() or (len(days) > 2 and (days == days.astype("datetime64[M]")).all()))
@@ -97,7 +100,7 @@ def _rates(body: Body, tenors: list[float], source: Source) -> tuple[Floats, Mas
     )
     for index, tenor in enumerate(tenors):
         body.reject("unreadable-value", bad[:, index], repr(tenor), "{value} is not a rate.", "Correct the cell.")
-    values[~body.live] = np.nan
+    values[~body.live | ((np.nan_to_num(values) == 0).all(axis=1) & (len(tenors) > 1))] = np.nan  # Zeros: a holiday.
     bare = np.where(signed, np.nan, values)
     units = source.units or units_of_curves(bare)
     if units is None:

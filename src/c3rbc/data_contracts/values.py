@@ -161,18 +161,26 @@ class Numbers:
             body.reject("mixed-units", verdict.strays, name, message, f"Correct the cell, or set {key} if it is right.")
 
 
-def read_dates(body: Body, wanted: list[str], source: Source, valuation_year: int) -> dict[str, Dates]:
-    centuries = {name: first_year_of_century(name, valuation_year) for name in wanted}
-    columns = {name: date_column(blanked(body.cells[name], ~body.live), centuries[name]) for name in wanted}
+def read_dates(body: Body, centuries: Mapping[str, int], source: Source) -> dict[str, Dates]:
+    """`centuries` gives each column of dates with the first of the hundred years that two digits can mean."""
+    columns = {name: date_column(blanked(body.cells[name], ~body.live), first) for name, first in centuries.items()}
     shown: set[Order] = {order for c in columns.values() for order, cells in c.proofs().items() if cells.any()}
     values = {}
     for name, column in columns.items():
         proofs, either = column.proofs(), column.either
         order = source.dates or _choose(body, name, proofs, either, shown, "dates")
         values[name] = column.dates[order or "month-first"]
+        if column.short_iso and order == "day-first" and not source.dates:
+            row, text = body.first(column.given, name)
+            message = f"{quoted(text)} can be read day first or year first, and nothing in the column shows which."
+            remedy = f"Set {body.log.key}.dates to day-first, or write the years in full."
+            body.log.add("error", "ambiguous-dates", message, remedy, row=row, column=body.headers[name], value=text)
+            body.spoil(column.given, name)
         ordered = either.any() or any(cells.any() for cells in proofs.values())
         bad = column.given & np.isnat(values[name]) & ~body.unread.get(name, np.False_)
         message = f"{{value}} is not a date{f' (the column is read {order})' if ordered and order else ''}."
+        if column.ordinal:
+            message = "{value} looks like a year and a day of the year, as the whole column does, and is not read."
         body.reject("unreadable-value", bad, name, message, "Correct the cell: 2025-12-31 is always understood.")
         forms = sorted(column.forms | ({(order or "unclear").replace("-", " ")} if ordered else set()))
         body.readings[name] = ", ".join(["date", *forms])

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ValidationError
 
+from c3rbc.data_contracts.files import decoded
 from c3rbc.data_contracts.schema_errors import explain
 from c3rbc.schemas import limits
 from c3rbc.schemas.findings import Finding, InputError
@@ -121,12 +122,11 @@ def read_yaml(path: Path) -> Any:
         message = f"The file is past the limit of {limits.YAML_BYTES // limits.MB} MB for YAML."
         raise refuse("limit", message, "Name the project's YAML file, and keep tables in files of their own.")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if wide else ["utf-8-sig", "cp1252"]:
-        try:
-            return parse_yaml(unicodedata.normalize("NFC", data.decode(encoding)).replace("\u00a0", " "), path.name)
-        except UnicodeDecodeError:
-            continue
-    raise refuse("unreadable-file", "The file is not text.", "Save it as UTF-8.")
+    try:
+        text = data.decode("utf-16") if wide else decoded(data.removeprefix(codecs.BOM_UTF8))[0]
+    except UnicodeDecodeError:
+        raise refuse("unreadable-file", "The file is not text.", "Save it as UTF-8.") from None
+    return parse_yaml(unicodedata.normalize("NFC", text).replace("\u00a0", " "), path.name)
 
 
 def parse(model: type[Model], data: Any, file: str | Path | None = None) -> Model:

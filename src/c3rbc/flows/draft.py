@@ -11,14 +11,14 @@ import pandas as pd
 import yaml
 
 from c3rbc.data_contracts.project_file import TODO
-from c3rbc.data_contracts.reading import Reading, read_source
+from c3rbc.data_contracts.reading import Reading, money_column, read_source
 from c3rbc.data_contracts.wording import counted, listing, quoted
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.inputs import Source
 from c3rbc.schemas.tables import TABLES
 
 _MOST_PRODUCTS = 100
-_SEGMENT = "main"
+_SEGMENT, _PRODUCT = "main", "Product"
 _SETTLED_BY = {
     "ambiguous-units": "units",
     "ambiguous-dates": "dates",
@@ -77,7 +77,7 @@ def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Pa
     ]
     for name in ("assets", "inforce"):
         if name in paths:
-            lines += _input(name, _relative(paths[name], folder), readings[name], name == "assets" and not segments)
+            lines += _input(name, _relative(paths[name], folder), readings[name], rows[name])
         else:
             lines.append(f"  {name}: {TODO}  # the path of the file")
     lines += [
@@ -119,37 +119,46 @@ def _comment(text: str, indent: int) -> list[str]:
     return [f"{' ' * indent}# {line}" for line in textwrap.wrap(printable, 116 - indent)]
 
 
-def _input(name: str, path: str, reading: Reading, needs_segment: bool) -> Iterator[str]:
+def _input(name: str, path: str, reading: Reading, rows: pd.DataFrame) -> Iterator[str]:
     errors = [finding for finding in reading.findings if finding.severity == "error"]
     yield from (f"  {name}:", f"    path: {_scalar(path)}")
     for key, finding in {_SETTLED_BY[f.check]: f for f in errors if f.check in _SETTLED_BY}.items():
         yield from _comment(f"{finding.message} {finding.remedy}".replace(f"--{name}.", ""), 4)
         yield f"    {key}: {TODO}"
-    unsettled = {f.column: f for f in errors if f.check in ("missing-column", "ambiguous-column")}
+    other_way = "Name its header; or remove this line, and give every row one value under `defaults`."
+    unsettled = {f.column: f.message for f in errors if f.check == "ambiguous-column"}
+    unsettled |= {f.column: f"{f.message} {other_way}" for f in errors if f.check == "missing-column"}
+    read = {ours for _, ours in reading.headers}
+    if "product" not in read:
+        unsettled.pop("product", None)
+    if name == "inforce" and read and not read & {"issue_age", "birth_date"} and _likely_kind(rows) != "gic":
+        unsettled["issue_age"] = f"No column gives issue_age, which a mortality table needs. {other_way}"
     if reading.columns:
         yield "    columns:  # ours: theirs"
     for (_, ours), (theirs, how) in reading.headers.items():
         if ours not in unsettled:
             yield f"      {ours}: {_scalar(theirs)}  # {how}"
-    for column, finding in unsettled.items():
-        other_way = " Or remove this line, and give every row one value under `defaults`."
-        yield from _comment(finding.message + other_way * (finding.check == "missing-column"), 6)
+    for column, message in unsettled.items():
+        yield from _comment(message, 6)
         yield f"      {column}: {TODO}"
     if unused := [quoted(entry["header"]) for entry in reading.columns if "column" not in entry]:
         yield from _comment(f"Not used: {listing(unused, most=60)}.", 4)
-    if needs_segment:
+    if name == "assets" and rows["segment"].isna().all():
         yield from _comment("The file names no segments, so every holding backs the same products.", 4)
         yield f"    defaults: {{segment: {_SEGMENT}}}"
+    if name == "inforce" and "product" not in read:
+        yield from _comment("No column gives product, so every row is of one. If a column does, name it above.", 4)
+        yield f"    defaults: {{product: {_PRODUCT}}}"
+    if ended := sorted({f.value for f in errors if f.check == "terminated-policy" and f.value and f.row}):
+        status = next(theirs for (_, ours), (theirs, _) in reading.headers.items() if ours == "status")
+        yield "    exclude:  # policies that have ended; the filing prints their reserve"
+        yield f"      {_scalar(status)}: [{', '.join(map(_scalar, ended))}]"
     if unknown := {(f.column, f.value) for f in errors if f.check == "unknown-code" and f.value and f.row}:
         yield "    codes:  # theirs: ours"
         for (_, ours), (theirs, _) in reading.headers.items():
             if values := sorted(value for column, value in unknown if column == theirs):
                 yield from (f"      {ours}:", *(f"        {_scalar(value)}: {TODO}" for value in values[:50]))
-    yield (
-        "    # control_totals: {rows: ..., "
-        + ("book_value" if name == "assets" else "reserve")
-        + ": ...}  # from the ledger"
-    )
+    yield f"    # control_totals: {{rows: ..., {money_column(TABLES[name])}: ...}}  # from the ledger"
 
 
 def _likely_kind(rows: pd.DataFrame) -> str:
@@ -162,15 +171,14 @@ def _likely_kind(rows: pd.DataFrame) -> str:
 
 
 def _products(inforce: pd.DataFrame, segments: list[str]) -> Iterator[str]:
-    groups = list(inforce.groupby(inforce["product"].fillna("")))
+    groups = list(inforce.groupby(inforce["product"].fillna(_PRODUCT)))
     yield from _comment("To model several plan codes as one product, map them in inputs.inforce.codes.product.", 0)
     if len(groups) > _MOST_PRODUCTS:
         yield f"# The file has {len(groups):,} products. These are the first {_MOST_PRODUCTS}."
     yield "products:"
-    for name, rows in groups[:_MOST_PRODUCTS] or [("", inforce)]:
+    for name, rows in groups[:_MOST_PRODUCTS] or [(_PRODUCT, inforce)]:
         kind = _likely_kind(rows)
-        note = counted(len(rows), "row") if name else "give this name in inputs.inforce.defaults.product"
-        yield f"  {_scalar(str(name) or 'Product')}:  # {note}"
+        yield f"  {_scalar(str(name))}:  # {counted(len(rows), 'row')}"
         yield f"    kind: {kind}  # judged by the columns that its rows fill: check it"
         if len(segments) == 1:
             yield f"    segment: {_scalar(segments[0])}"

@@ -20,6 +20,9 @@ WAIVABLE = {
     "curve-date": "The opening curve is not that of the valuation date itself.",
     "repeated-row": "A holding's or a reserve's row is repeated in every column.",
     "reserve-far-from-model": "A policy's reserve is over twice or under half of the model's.",
+    "reserve-against-model": "A policy's reserve is over 10% from the model's.",
+    "book-yield": "A holding's stated yield is over half a point from the yield that its book value implies.",
+    "segment-name": "An untested segment's name is close to that of a tested one.",
     "damaged-id": "A spreadsheet has turned an identifier into a number.",
     "opening-surplus": "Imported results start from a surplus, which lowers the charge.",
 }
