@@ -1,3 +1,4 @@
+import signal
 import sys
 from pathlib import Path
 
@@ -17,6 +18,14 @@ def company(tmp_path_factory):
     return project, tables(folder / "direct")
 
 
+@pytest.fixture
+def children_take_ctrl_c():
+    """Tests that run in the background ignore SIGINT, and the processes that they start would inherit that."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.fixture(scope="session")
 def prefect_api(tmp_path_factory):
     """A client of a real `prefect server start` on loopback."""
@@ -33,7 +42,7 @@ def prefect_api(tmp_path_factory):
     ):
 
         def answers():
-            assert server.poll() is None, (home / "server.log").read_text()
+            assert server.poll() is None, (home / "server.log").read_text(encoding="utf-8")
             try:
                 return client.get("/health").is_success
             except httpx.TransportError:

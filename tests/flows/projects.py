@@ -47,7 +47,7 @@ def stage_records(run_folder):
 def environment(**variables):
     """The tests' own environment, without any Prefect or Dask settings of whoever runs them."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DASK_"))}
-    chosen = inherited | {"DO_NOT_TRACK": "1"} | variables
+    chosen = inherited | {"DO_NOT_TRACK": "1", "PYTHONIOENCODING": "utf-8"} | variables
     return {name: str(value) for name, value in chosen.items() if value is not None}
 
 
@@ -63,7 +63,9 @@ def hosts(log):
 
 def command(*arguments, cwd=None, **variables):
     line = [*C3RBC, *map(str, arguments)]
-    return subprocess.run(line, capture_output=True, text=True, cwd=cwd, env=environment(**variables), timeout=900)
+    return subprocess.run(
+        line, capture_output=True, encoding="utf-8", cwd=cwd, env=environment(**variables), timeout=900
+    )
 
 
 @contextmanager

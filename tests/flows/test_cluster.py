@@ -9,7 +9,20 @@ from pathlib import Path
 import pytest
 
 import c3rbc
-from tests.flows.projects import C3RBC, background, command, free_port, hosts, staged_batches, tables, until, watched
+from c3rbc.flows import cluster as on_dask
+from c3rbc.flows import pipeline
+from tests.flows.projects import (
+    C3RBC,
+    background,
+    command,
+    free_port,
+    hosts,
+    stage_records,
+    staged_batches,
+    tables,
+    until,
+    watched,
+)
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -61,14 +74,40 @@ def test_a_worker_that_is_killed_part_way_changes_nothing(company, tmp_path):
             until(lambda: staged_batches(out), every=0.005)
             busy = until(lambda: [address for address, keys in client.processing().items() if keys], every=0)
             workers[client.scheduler_info()["workers"][busy[0]]["name"]].kill()
-            assert run.wait(600) == 0, (tmp_path / "run.log").read_text()
+            assert run.wait(600) == 0, (tmp_path / "run.log").read_text(encoding="utf-8")
         assert len(client.nthreads()) == 1
     assert tables(out) == expected
 
 
+@pytest.mark.usefixtures("no_documents")
+def test_a_cluster_that_loses_every_worker_fails_and_its_batches_serve_one_machine(company, tmp_path, monkeypatch):
+    (project, expected), out = company, tmp_path / "out"
+    monkeypatch.setattr(on_dask, "WORKER_WAIT_SECONDS", 1)
+    with cluster(tmp_path) as (client, workers):
+
+        def kill_workers(progress):
+            if progress.done:
+                for worker in workers.values():
+                    worker.kill()
+
+        with pytest.raises(ConnectionError, match="has had no worker"):
+            pipeline.run(project, out, direct=True, cluster=client.scheduler.address, watcher=kill_workers)
+    pipeline.run(project, out, direct=True)
+    assert tables(out) == expected
+    assert stage_records(out)["project"]["batches_reused"] >= 1
+
+
+def test_a_scheduler_that_does_not_answer_is_named(examples, tmp_path, monkeypatch):
+    monkeypatch.setattr(on_dask, "CONNECT_SECONDS", 1)
+    address = f"tcp://127.0.0.1:{free_port()}"
+    with pytest.raises(ConnectionError, match=f"no Dask scheduler answers at {address}"):
+        pipeline.run(examples / "three-year-spda", tmp_path / "out", direct=True, cluster=address)
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_worker_with_another_version_is_refused(examples, tmp_path):
     copy = shutil.copytree(Path(c3rbc.__file__).parent, tmp_path / "other" / "c3rbc")
-    with (copy / "models" / "measure.py").open("a") as source:
+    with (copy / "models" / "measure.py").open("a", encoding="utf-8") as source:
         source.write("EDITED = True\n")
     with cluster(tmp_path, copy.parent) as (client, _):
         address = client.scheduler.address
@@ -77,6 +116,20 @@ def test_a_worker_with_another_version_is_refused(examples, tmp_path):
     assert done.returncode == 1
     assert done.stderr.startswith(f"Stopped: the worker {other} is refused: its c3rbc version is")
     assert not list(tmp_path.glob("*out*"))
+
+
+def test_a_worker_that_is_only_met_after_the_first_check_is_refused_too(examples, tmp_path, monkeypatch):
+    """The run takes itself for another version once it has connected, as a worker that joins then would see it."""
+
+    def change_version(progress):
+        monkeypatch.setattr(on_dask, "code_version", lambda: "0.0.1")
+
+    with cluster(tmp_path) as (client, _), pytest.raises(RuntimeError, match=r"refused: .* this run's is 0\.0\.1"):
+        address = client.scheduler.address
+        pipeline.run(
+            examples / "three-year-spda", tmp_path / "out", direct=True, cluster=address, watcher=change_version
+        )
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_local_cluster_is_quiet_keeps_to_loopback_and_gives_the_same_tables(company, tmp_path):

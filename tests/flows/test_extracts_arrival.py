@@ -25,7 +25,7 @@ def wait(tmp_path, monkeypatch):
 
         def writer(now):
             if now in writes_at:
-                with file.open("a") as extract:
+                with file.open("a", encoding="utf-8") as extract:
                     extract.write("row\n")
 
         writer(0)

@@ -33,8 +33,8 @@ def reused(out):
 
 
 def edit(file, old, new):
-    assert old in file.read_text()
-    file.write_text(file.read_text().replace(old, new))
+    assert old in file.read_text(encoding="utf-8")
+    file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
 
 def test_an_interrupted_projection_resumes_from_its_batches_to_the_same_bytes_on_other_threads(tmp_path):
@@ -85,6 +85,16 @@ def test_work_is_not_reused_after_any_change(change, tmp_path, monkeypatch):
     summary = run(project, tmp_path / "out", overrides).summary
     assert reused(tmp_path / "out") == []
     assert (summary["tested_reserve"], summary["years"]) == ({"input": 800}.get(change, 400), 3 if overrides else 10)
+
+
+@pytest.mark.parametrize(("number", "raised"), [(errno.ESTALE, OSError), (errno.EACCES, InputError)])
+def test_a_share_that_is_away_is_not_taken_for_bad_input(examples, tmp_path, monkeypatch, number, raised):
+    def fail(*arguments):
+        raise OSError(number, "A fault")
+
+    monkeypatch.setattr("c3rbc.data_contracts.files.InputFile", fail)
+    with pytest.raises(raised, match="A fault"):
+        run(examples / "ten-year-gains", tmp_path / "out")
 
 
 def test_the_code_version_follows_the_source_but_not_its_line_endings(tmp_path, monkeypatch):

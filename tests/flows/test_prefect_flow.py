@@ -46,7 +46,7 @@ def run_failing_once(api, project, out, number):
     line = [sys.executable, "-c", FAILING_ONCE.format(number=number), "run", project, "--out", out]
     line += ["--set", 'company.name="Société [x](y) | <b>"']
     variables = environment(PREFECT_API_URL=api.base_url, PREFECT_HOME=out.parent / "home")
-    return subprocess.run(line, env=variables, capture_output=True, text=True)
+    return subprocess.run(line, env=variables, capture_output=True, encoding="utf-8")
 
 
 def test_each_stage_is_a_task_a_passing_fault_is_retried_and_the_results_are_artifacts(prefect_api, examples, tmp_path):

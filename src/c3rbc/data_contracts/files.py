@@ -1,6 +1,7 @@
 """The bytes of an input: found, hashed as they are read, unzipped within limits, and decoded into lines."""
 
 import codecs
+import errno
 import gzip
 import hashlib
 import io
@@ -21,6 +22,9 @@ from c3rbc.schemas import limits
 from c3rbc.schemas.findings import InputError
 
 BLOCK_BYTES = 4 * limits.MB
+
+_PASSING_FAULTS = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN)
+"""Of a disk or a network share, and so not the input's fault. A flow tries again after them."""
 
 _NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 _MARKS = {
@@ -122,6 +126,8 @@ def open_file(path: Path, log: Log, limit: int) -> Iterator[InputFile]:
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError):
         raise log.refusal("unreadable-file", "The file is damaged or cut short.", "Copy or export it again.") from None
     except OSError as error:
+        if error.errno in _PASSING_FAULTS:
+            raise OSError(error.errno, error.strerror, str(path)) from None
         message = f"The file cannot be read: {error.strerror or 'it is damaged'}."
         raise log.refusal(
             "unreadable-file", message, "Close it in other programs, and check who may read it."

@@ -27,6 +27,8 @@ from c3rbc.models.scenarios.curves import Curves
 CONNECT_SECONDS = 15
 WORKER_WAIT_SECONDS = 120
 POLL_SECONDS = 2
+IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+"""A terminal sends Ctrl-C to local workers too, and each would print a traceback. The run closes them instead."""
 
 
 @contextmanager
@@ -44,7 +46,7 @@ def on_cluster(address: str, workers: int | None) -> Iterator[Projector]:
 def _connect(stack: ExitStack, address: str, workers: int | None) -> Any:
     try:
         import dask
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise RuntimeError('--cluster needs Dask. Install c3rbc with its extra "cluster"') from None
 
@@ -62,6 +64,7 @@ def _connect(stack: ExitStack, address: str, workers: int | None) -> Any:
             "scheduler_kwargs": {"dashboard_address": f"{LOOPBACK}:0", "dashboard": False},
             "memory_limit": 0,
             "silence_logs": logging.CRITICAL,
+            "preload": [IGNORE_CTRL_C],
         }
         runner = DaskTaskRunner(cluster_kwargs=local, client_kwargs=connection)
     else:

@@ -57,10 +57,16 @@ def embedded_server() -> Iterator[Server]:
         "PREFECT_SERVER_UI_ENABLED": "false",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     }
-    pipe = subprocess.PIPE
-    command = [sys.executable, "-P", __file__]
+    # Ctrl-C must reach only the run, which then records it. Windows takes the flag, and other systems the session.
     process = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, cwd=home, start_new_session=True
+        [sys.executable, "-P", __file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        cwd=home,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
     try:
         yield Server(process, home, password)

@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import httpx
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.states import State
+from prefect.client.schemas.objects import State
 
 from c3rbc.data_contracts.checks import apply_waivers
 from c3rbc.flows.filing import STAGES, Filing
@@ -62,7 +63,7 @@ def run_task(name: str, work: Callable[[], None], after: State[Any] | None = Non
         with refusals_counted():
             work()
 
-    state: State[Any] = stage(return_state=True, wait_for=[after] if after else None)  # type: ignore[call-overload]
+    state: State[Any] = stage(return_state=True, wait_for=[after] if after else None)
     state.result()
     return state
 
@@ -99,6 +100,9 @@ def run_as_flow(filing: Filing) -> None:
         file(filing.project.company.name, str(filing.project.valuation_date), str(filing.staging.target))
     except InputRefusedError as refused:
         raise InputError(refused.findings) from None
+    except httpx.HTTPError as error:
+        if not filing.staging.published:  # A filing stands, even if the server never hears that it was finished.
+            raise ConnectionError(f"the Prefect server stopped answering ({type(error).__name__})") from None
 
 
 def publish_findings(findings: Sequence[Finding]) -> None:

@@ -3,13 +3,15 @@
 import logging
 import os
 from collections.abc import Iterator
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
+from queue import Empty
 from typing import Any
 from urllib.parse import urlsplit
 
 from c3rbc.flows.embedded_server import LOOPBACK, Server
 
-DRAIN_SECONDS = 15
+DRAIN_SECONDS = 20
 
 
 @contextmanager
@@ -20,14 +22,14 @@ def quiet_prefect() -> Iterator[None]:
     import prefect.main  # noqa: F401
 
     root.handlers, root.level = handlers, level
-    before = own.propagate, internal.handlers
+    before = own.propagate, internal.handlers, logging.raiseExceptions
     if not os.environ.get("C3RBC_DEBUG"):
         own.addHandler(logging.NullHandler())
-        own.propagate, internal.handlers = False, [logging.NullHandler()]
+        own.propagate, internal.handlers, logging.raiseExceptions = False, [logging.NullHandler()], False
     try:
         yield
     finally:
-        own.propagate, internal.handlers = before
+        own.propagate, internal.handlers, logging.raiseExceptions = before
 
 
 @contextmanager
@@ -72,6 +74,21 @@ def _require_answer() -> None:
             ) from None
 
 
+def _send_or_drop(service: Any) -> None:
+    """Give a queue of events or logs a while to reach the server, and drop the rest.
+
+    As the process exits, Prefect would try each for seconds and print it. It has no public way to drop them.
+    """
+    workers = list(service._instances.values())
+    _, unfinished = service.drain_all(timeout=DRAIN_SECONDS, at_exit=False)
+    for worker in workers if unfinished else ():
+        with suppress(Empty):
+            while True:
+                worker._queue.get_nowait()
+        worker._queue.put_nowait(None)  # The signal to stop, which was among them.
+    wait(unfinished, DRAIN_SECONDS)
+
+
 @contextmanager
 def connected(server: Server | None) -> Iterator[None]:
     """Talk to the embedded server, or without one to that of `PREFECT_API_URL`. Call within `quiet_prefect`."""
@@ -85,7 +102,6 @@ def connected(server: Server | None) -> Iterator[None]:
         try:
             yield
         finally:
-            # Whatever is still queued when the server goes would be retried, noisily, as the process exits.
-            for queue in (EventsWorker, APILogWorker):
+            for service in (EventsWorker, APILogWorker):
                 with suppress(Exception):
-                    queue.drain_all(timeout=DRAIN_SECONDS, at_exit=False)
+                    _send_or_drop(service)

@@ -74,6 +74,7 @@ def serve(schedule: Schedule, announce: Callable[[str], None]) -> None:
 
         # Each run is a process of its own, which inherits these.
         os.environ[WEBHOOK_VARIABLE] = schedule.webhook or ""
+        os.environ.setdefault("PYTHONIOENCODING", ":backslashreplace")
         if not os.environ.get("C3RBC_DEBUG"):
             os.environ.update(PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="CRITICAL", PYTHONWARNINGS="ignore")
         name = re.sub(r"[^\w-]+", "-", schedule.name or run_name(schedule.project))

@@ -11,9 +11,8 @@ from zoneinfo import ZoneInfo
 
 import httpx
 from prefect import Flow, flow, get_run_logger
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.runtime import flow_run
-from prefect.states import State
 
 from c3rbc.data_contracts.extracts import input_files
 from c3rbc.data_contracts.project_file import load_project, parse_overrides

@@ -25,6 +25,7 @@ class Staging:
 
     def __init__(self, out: Path) -> None:
         self.out = out
+        self.published = False
         self.target = out.resolve()
         self.folder = self.target.with_name(f".{self.target.name}.partial")
         self._new_parents = [parent for parent in self.target.parents if not parent.exists()]
@@ -79,6 +80,7 @@ class Staging:
         with suppress(FileNotFoundError):
             self.target.rmdir()
         self._draft.rename(self.target)
+        self.published = True
         self.keep_only(None)
 
     def close(self) -> None:

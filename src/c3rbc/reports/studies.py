@@ -110,7 +110,7 @@ def _combine_risks(study: Study, left: Axes, right: Axes) -> None:
     across, up = sorted(ways[alone].astype(float).nlargest(2).index, key=alone.index)
     others = surface[[name for name in alone if name not in (across, up)]]
     plane = surface[(others == 0).all(axis=1)].pivot_table("surplus", up, across)
-    levels = surplus[surplus["modelled"] > 0].drop_duplicates("modelled")
+    levels = surplus[surplus["modelled"] > 1e-6].drop_duplicates("modelled")
     for number, (_, row) in enumerate(levels.iterrows()):
         colour = SERIES[number % len(SERIES)]
         right.contour(plane.columns, plane.index, plane, levels=[row["modelled"]], colors=colour, linewidths=1.2)
