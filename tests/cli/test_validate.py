@@ -100,7 +100,9 @@ def test_a_run_lists_every_fault_in_one_pass_and_leaves_no_folder(tmp_path):
     assert faults(validated(project)) == faults(findings)
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize(
+    "name", [name if name == "assets.csv" else pytest.param(name, marks=pytest.mark.slow) for name in FILES]
+)
 def test_a_missing_file_is_one_fault(tmp_path, name):
     project = write_project(tmp_path, FILES, **KEYS)
     sound = {finding["check"] for finding in validated(project) if finding["severity"] == "warning"}
@@ -110,6 +112,7 @@ def test_a_missing_file_is_one_fault(tmp_path, name):
     assert {finding["check"] for finding in findings if finding["severity"] == "warning"} <= sound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "check"),
     [

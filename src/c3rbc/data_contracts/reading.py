@@ -143,6 +143,7 @@ def read_source(
     body.report()
     report_text_rows(body)
     _report_rows_above(header, log)
+    body.cells.clear()  # The text of a large file takes as much memory as its values.
     if len(body.rows) and body.rows[-1] in _LAST_ROWS_OF_EXCEL:
         message = "The file ends on the last row that Excel can hold, so later rows may have been lost."
         log.add("warning", "excel-row-limit", message, f"Give {key}.control_totals, or export it again as text.")

@@ -68,7 +68,7 @@ class Project(Section):
         if not (isinstance(products, dict) and isinstance(segments, dict)):
             return data
         tested = [product for product in products.values() if isinstance(product, dict) and product.get("tested", True)]
-        named = {str(product["segment"]): {} for product in tested if "segment" in product}
+        named = [str(product["segment"]) for product in tested if "segment" in product]
         filled = {str(name): {} if segment is None else segment for name, segment in segments.items()}
-        filled |= {name: empty for name, empty in named.items() if name not in filled}
+        filled |= {name: {} for name in named if name not in filled}
         return data | {"segments": filled} if filled else data
