@@ -92,7 +92,7 @@ def test_a_run_lists_every_fault_in_one_pass_and_leaves_no_folder(tmp_path):
         ("impossible-value", "inforce.csv", 4, "AV"),
         ("formula", None, None, "products.SPDA.lapse"),
         ("scenario-gap", "scenarios.csv", 8, "1y"),
-        ("age-outside-table", "inforce.csv", 2, "issue_age"),
+        ("age-outside-table", "inforce.csv", 2, "Issue Age"),
     }
     assert all(finding["remedy"] for finding in findings if finding["severity"] == "error")
     assert (result.exit_code, [path.name for path in tmp_path.iterdir()]) == (2, ["project"])

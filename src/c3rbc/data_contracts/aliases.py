@@ -122,6 +122,7 @@ ALIASES = {
         "joint_issue_age": "joint age, secondary issue age, joint annuitant issue age",
         "joint_sex": "joint gender, secondary sex, joint annuitant sex",
         "survivor_share": "survivor, survivor percentage, continuation",
+        "reduces_on": "reduction trigger",
         "certain_months": "months certain, certain period months",
         "duration_months": "months in force, policy duration months",
         "birth_date": "date of birth, dob, annuitant birth date, annuitant dob, insured dob",

@@ -16,7 +16,7 @@ from c3rbc.schemas.project import Project
 from c3rbc.schemas.tables import TABLES, Tables
 from c3rbc.schemas.tables.checks import FINDINGS
 
-__all__ = ["apply_waivers", "check_extracts", "findings_table", "warm_up"]
+__all__ = ["apply_waivers", "check_extracts", "findings_table", "under_headers", "warm_up"]
 
 _EXPONENT = r"\d(?:[.,]\d+)?[Ee]\+\d+"
 _CUSIP = r"[0-9A-Z#@*]{6}-?[0-9A-Z#@*]{2}-?\d"
@@ -165,6 +165,15 @@ def _references(project: Project, frames: Tables) -> Iterator[_Fault]:
     unknown = ~frames["tabular_values"]["product"].isin(list(project.products))
     message = "The values are for a product that is not in the project file, and are not used."
     yield _Fault("tabular_values", unknown, "warning", "unused-values", "product", message, "Check the product's name.")
+
+
+def under_headers(findings: Iterable[Finding], tables: Tables) -> list[Finding]:
+    """Findings that name a column of ours, with the header that the user's file has for it."""
+    headers = _headers(tables.get("column_readings"))
+    return [
+        replace(finding, column=headers.get((finding.file or "", finding.column or ""), (finding.column,))[0])
+        for finding in findings
+    ]
 
 
 def apply_waivers(project: Project, findings: Iterable[Finding]) -> list[Finding]:

@@ -108,6 +108,7 @@ VOCABULARIES = {
     "kind": Vocabulary(listing(get_args(AssetKind), "or"), _asset_kind),
     "category": Vocabulary(listing(get_args(Category), "or"), _lookup(dict.fromkeys(get_args(Category), ""))),
     "side": Vocabulary("asset or liability", _lookup({"asset": "assets a", "liability": "liabilities l"})),
+    "reduces_on": Vocabulary("either or primary", _lookup({"either": "firstdeath any", "primary": "annuitant"})),
     "form": Vocabulary(
         "life, certain, certain-and-life or joint",
         _lookup(

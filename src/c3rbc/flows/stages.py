@@ -16,7 +16,7 @@ import pandas as pd
 
 from c3rbc.audit.record import record_run
 from c3rbc.audit.run import Run
-from c3rbc.data_contracts.checks import apply_waivers, check_extracts, findings_table
+from c3rbc.data_contracts.checks import apply_waivers, check_extracts, findings_table, under_headers
 from c3rbc.data_contracts.extracts import read_extracts
 from c3rbc.data_contracts.project_file import load_project
 from c3rbc.data_contracts.rule_packs import load_rules, shipped_packs
@@ -141,7 +141,7 @@ def build_model(settings: Project, pack: RulePack, tables: Tables) -> tuple["Mod
     model, result = _opening_position(settings, pack, tables)
     known = {**tables, **result.tables}
     findings = [*measuring.check_results(settings, pack, known), *charging.check_charge(settings, pack, known)]
-    return model, result | Result(findings=findings)
+    return model, Result(result.tables, under_headers([*result.findings, *findings], tables))
 
 
 def accept(settings: Project, findings: Sequence[Finding]) -> list[Finding]:

@@ -100,6 +100,12 @@ def test_joint_and_survivor(share, certain_years):
     check(payments(12, 1 / 12 - DURATION, chance, certain_years or 0), "quarterly", form="joint", **row)
 
 
+def test_a_contingent_annuity_falls_only_when_the_first_life_dies():
+    his, hers = survival(MALE, 68), survival(FEMALE, 65)
+    flows = payments(12, 1 / 12 - DURATION, lambda time: his(time) + 0.5 * hers(time) * (1 - his(time)))
+    check(flows, "annual", form="joint", joint_issue_age=65, joint_sex="F", survivor_share=0.5, reduces_on="primary")
+
+
 def test_lump_sums_are_certain_unless_they_need_the_life():
     alive = survival(MALE, 68)
     lump_sums = [

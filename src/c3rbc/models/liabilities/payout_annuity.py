@@ -1,7 +1,8 @@
 """Payout annuities and structured settlements. Their payments are the same in every scenario, so are found once.
 
 A contract is a sum of streams, each paid while all of its lives (none, one or two) survive. A joint annuity that
-pays the share s to a survivor is s on each life alone plus 1 - 2s on both together.
+pays the share p to the first life if left alone, and s to the second, is p and s on the single lives plus 1 - p - s on
+both together.
 """
 
 import math
@@ -199,6 +200,7 @@ def _streams(product: PayoutAnnuity, policies: Policies) -> tuple[Records, Basis
     made = np.maximum(np.floor((INSTANT - first) * frequency) + 1, 0).astype(np.int64)
     certain = np.round(np.clip(policies.numbers("certain_years", 0), 0, POLICY_YEARS) * frequency).astype(np.int64)
     increase, survivor = policies.numbers("increase", 0), policies.numbers("survivor_share", 1)
+    to_primary = np.where(joint & ~policies.among("reduces_on", "primary"), survivor, 1)
     first_amount = (
         policies.retained("payment", 0) / frequency / (1 + increase) ** (np.maximum(made - 1, 0) // frequency)
     )
@@ -245,9 +247,9 @@ def _streams(product: PayoutAnnuity, policies: Policies) -> tuple[Records, Basis
     streams = np.concatenate(
         [
             stream(certain > 0, 1, 1, on_first=False, on_second=False),
-            stream(for_life, np.where(joint, survivor, 1), 1, on_first=True, on_second=False),
+            stream(for_life, to_primary, 1, on_first=True, on_second=False),
             stream(joint, survivor, 1, on_first=False, on_second=True),
-            stream(joint, 1 - 2 * survivor, -1, on_first=True, on_second=True),
+            stream(joint, 1 - to_primary - survivor, -1, on_first=True, on_second=True),
             lumps,
         ]
     )

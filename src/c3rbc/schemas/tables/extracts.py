@@ -66,7 +66,8 @@ INFORCE = Table(
         Column("increase", "rate", "Growth of the payment on each anniversary of the first."),
         Column("joint_issue_age", "integer", "The second life's age at issue."),
         Column("joint_sex", "text", "The second life's sex: M or F."),
-        Column("survivor_share", "share", "Share of the payment that goes on after either death. Blank is all."),
+        Column("survivor_share", "share", "Share of the payment that goes on after a death. Blank is all."),
+        Column("reduces_on", "text", "Whose death brings `survivor_share`: either (or blank), or primary."),
         *SOURCE,
     ),
 )
