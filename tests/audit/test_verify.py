@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from c3rbc.audit.package import package
 from c3rbc.audit.recompute import standalone_script
 from c3rbc.audit.run import open_run
 from c3rbc.data_contracts.rule_packs import shipped_packs
@@ -70,6 +71,30 @@ def test_the_sql_agrees_at_every_action_level(company, folder, tmp_path, ratio, 
     capital = ratio * open_run(folder).summary["authorized_control_level"]
     overrides = {"capital.total_adjusted_capital": capital, "charge.earlier_estimate": 1e6, **prior}
     assert named(verify(file_run(company, tmp_path / "run", overrides))) == ""
+
+
+IMPORTED_FLOWS = "id,segment,side,year,cash_flow,book_value,category\n" + "".join(
+    f"{name},annuity,{side},{year},{size * 0.3 * bool(year)},{size * (1 - year / 4)},{category}\n"
+    for name, side, size, category in (("Swap", "asset", 90_000, ""), ("Notes", "liability", 80_000, "gic-like-debt"))
+    for year in range(5)
+)
+
+
+@slow
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"inputs.cash_flows": "flows.csv"},
+        {"inputs.cash_flows": "flows.csv", "scenarios.set": "deterministic", **FRAMEWORK},
+        {"segments.annuity.opening_imr": {"balance": 600_000, "years": 5}, "segments.annuity.top_up": "pro-rata"},
+        {"projection.terminal": "surrender", "projection.step": "monthly", "projection.tax.losses": "carry-forward"},
+        {"projection.owner_dividends.share_of_gain": 0.5, "segments.annuity.shortfall.method": "borrow"},
+    ],
+)
+def test_every_kind_of_projection_verifies_and_can_be_packaged(tmp_path, overrides):
+    company = write_company(tmp_path / "company", files={"flows.csv": IMPORTED_FLOWS})
+    run = file_run(company, tmp_path / "run", overrides)
+    assert named(verify(run, rerun=True)) == named(verify(package(run))) == ""
 
 
 def test_the_sql_follows_an_edited_pack_and_says_that_it_is_edited(tmp_path):

@@ -53,7 +53,8 @@ def test_choosing_a_scenario_and_a_segment_shows_their_rates_and_surplus(browser
     assert [float(cell[:-1]) for cell in shown["1-year rate at year-end"]] == pytest.approx(list(rates), abs=0.0051)
     assert amounts(shown["Surplus that is scored"]) == pytest.approx(list(given.groupby("year").surplus.sum()), abs=1)
     after = browser.evaluate("[...document.querySelectorAll('#charts polyline')].map(l => l.getAttribute('points'))")
-    assert len(after) == 3 and not set(before) & set(after) and "NaN" not in "".join(after)
+    assert len(after) == 2  # this set gives no 10-year rate
+    assert not set(before) & set(after) and "NaN" not in "".join(after)
 
     browser.click("#segment option:nth-child(3)")
     pension = given.query("segment == 'pension'")["surplus"]

@@ -6,7 +6,7 @@ SELECT *, category <> 'synthetic-gic' AND coalesce(
     list_contains(as_list(rule('framework.type_one_categories')), category)
 ) AS type_one
 FROM filed_reserves
-LEFT JOIN (SELECT 'policies' AS origin, product, kind FROM products) USING (origin, product);
+LEFT JOIN (SELECT product, kind FROM products) USING (product);
 
 CREATE TABLE recomputed.filing_reserves AS
 WITH materiality AS (

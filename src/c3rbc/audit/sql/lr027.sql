@@ -52,10 +52,8 @@ INSERT INTO lines BY NAME SELECT line, statement_value, factor, amount FROM cate
 
 -- Life reserves show their parts.
 INSERT INTO lines BY NAME
-SELECT number || '.' || part AS line, coalesce(fsum(
-    [reserve, policy_loans, modco_assumed, modco_ceded][part] * year_end_scale
-        + if(origin = 'year-end' AND part = 1, statement_value, 0)
-), 0) AS statement_value
+SELECT number || '.' || part AS line,
+    coalesce(fsum([reserve, policy_loans, modco_assumed, modco_ceded][part] * year_end_scale), 0) AS statement_value
 FROM range(1, 5) AS parts (part), categories
 LEFT JOIN filed_reserves USING (category, tested)
 WHERE category = 'life'

@@ -6,7 +6,13 @@ SELECT scenario, segment, year, if(released, NULL, surplus) AS surplus,
 FROM projection, (SELECT as_text(setting('projection.profits')) = 'released' AS released)
 WHERE year > 0
 UNION ALL
-SELECT scenario, segment, year, surplus, if(surplus IS NULL, gain, NULL) FROM results WHERE year > 0;
+-- Imported results are cut at the horizon. They set it themselves if it is not stated and nothing is projected.
+SELECT scenario, segment, year, surplus, if(surplus IS NULL, gain, NULL)
+FROM results
+WHERE year > 0 AND (
+    year <= as_number(setting('projection.years'))
+    OR NOT (EXISTS (FROM projection) OR json_exists(getvariable('manifest'), '$.project_as_given.projection.years'))
+);
 
 -- Linear between two points, and flat where there is only one.
 CREATE MACRO between_points(x, xs, ys) AS coalesce(

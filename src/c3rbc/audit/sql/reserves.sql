@@ -1,8 +1,8 @@
 -- Reserves by product, segment and category, as they stand on the valuation date and as they are filed.
 
 CREATE TABLE products AS
-SELECT key AS product, as_text(entry(value, 'kind')) AS kind, as_text(entry(value, 'segment')) AS segment, as_flag(entry(value, 'tested')) AS tested,
-    1 - as_number(entry(value, 'quota_share')) AS retained
+SELECT key AS product, as_text(entry(value, 'kind')) AS kind, as_text(entry(value, 'segment')) AS segment,
+    as_flag(entry(value, 'tested')) AS tested, 1 - as_number(entry(value, 'quota_share')) AS retained
 FROM json_each(setting('products'));
 
 CREATE TABLE recomputed.policies AS
@@ -58,8 +58,8 @@ LEFT JOIN year_end
     ON opening.tested = year_end.tested
     AND coalesce(opening.category = year_end.category, opening.category <> 'synthetic-gic')
 UNION ALL BY NAME
-SELECT 'year-end' AS origin, category, tested, 0 AS reserve, 0 AS policy_loans, 0 AS modco_assumed, 0 AS modco_ceded,
-    0 AS net_reserve, 1 AS year_end_scale, amount AS statement_value
+SELECT 'year-end' AS origin, category, tested, amount AS reserve, 0 AS policy_loans, 0 AS modco_assumed,
+    0 AS modco_ceded, amount AS net_reserve, 1 AS year_end_scale, amount AS statement_value
 FROM year_end
 WHERE scale IS NULL AND amount <> 0;
 
@@ -74,20 +74,40 @@ WHERE category <> 'synthetic-gic';
 
 -- Each holding in up to two parts: the slice that backs tested business, and the rest.
 CREATE TABLE asset_parts AS
-WITH scheduled AS (
-    SELECT id, coalesce(arg_max(call_price, date) FILTER (date <= today), arg_min(call_price, date)) AS call_price
-    FROM asset_schedules, (SELECT as_text(setting('valuation_date'))::DATE AS today)
-    WHERE call_price IS NOT NULL
-    GROUP BY id
+WITH numbered AS MATERIALIZED (
+    SELECT *, row_number() OVER () AS holding, as_text(setting('valuation_date'))::DATE AS today FROM assets
+), priced AS (
+    FROM asset_schedules WHERE call_price IS NOT NULL
+), calls AS (
+    SELECT holding, today, maturity, date, priced.call_price FROM numbered JOIN priced USING (id)
+    UNION ALL
+    -- A price with no date applies now. A date with no price is a call at par, unless a schedule prices it.
+    SELECT holding, today, maturity, coalesce(call_date, today), coalesce(call_price, 100)
+    FROM numbered
+    WHERE call_price IS NOT NULL OR (call_date IS NOT NULL AND NOT EXISTS (FROM priced WHERE priced.id = numbered.id))
+), applying AS (
+    -- The price in force, or else the next.
+    SELECT holding, first(call_price ORDER BY date > today, abs(date - today), call_price) AS call_price
+    FROM calls
+    WHERE coalesce(date < maturity, true)
+    GROUP BY holding
+), imported AS (
+    SELECT segment, greatest(fsum(net_reserve), 0) AS reserve
+    FROM opening_reserves
+    WHERE origin = 'reserves' AND category <> 'synthetic-gic'
+    GROUP BY segment
 ), held AS (
-    SELECT assets.* REPLACE (
-            coalesce(par, assets.book_value) AS par,
-            coalesce(scheduled.call_price, assets.call_price, if(call_date IS NULL, NULL, 100)) AS call_price
-        ),
-        CASE basis WHEN 'imported' THEN 1 WHEN 'projected' THEN least(slice, 1) ELSE 0 END AS in_test
-    FROM assets
-    LEFT JOIN scheduled USING (id)
+    SELECT numbered.* REPLACE (coalesce(par, numbered.book_value) AS par, applying.call_price AS call_price),
+        sum(numbered.book_value) OVER (PARTITION BY segment) AS listed,
+        CASE basis
+            WHEN 'imported' THEN if(listed > imported.reserve, imported.reserve / listed, 1)
+            WHEN 'projected' THEN least(slice, 1)
+            ELSE 0
+        END AS in_test
+    FROM numbered
+    LEFT JOIN applying USING (holding)
     LEFT JOIN tested_segments USING (segment)
+    LEFT JOIN imported USING (segment)
     LEFT JOIN segments USING (segment)
 )
 SELECT id, segment, kind, par, book_value, call_price, source_file, source_row, tested,
