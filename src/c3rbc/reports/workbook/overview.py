@@ -102,7 +102,9 @@ def _styled(chart: Any, book: Book, title: str, x: str, largest: float, points: 
     chart.set_title({"name": title, "name_font": {**_FONT, "size": 11, "color": NAVY, "bold": True}})
     axis = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
     every = math.ceil(points / _MOST_LABELS)
-    chart.set_x_axis({**axis, "name": x, "label_position": "low", "line": {"color": GREY}, "interval_unit": every})
+    # LibreOffice ignores the interval and prints every label that fits, so many labels are also made small.
+    labels = {"interval_unit": every, "num_font": {**_FONT, "size": 9 if every == 1 else 7}, "label_position": "low"}
+    chart.set_x_axis({**axis, **labels, "name": x, "line": {"color": GREY}})
     chart.set_y_axis(
         {
             **axis,
