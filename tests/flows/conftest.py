@@ -1,11 +1,25 @@
 import signal
 import sys
+import time
 from pathlib import Path
 
 import httpx
 import pytest
 
 from tests.flows.projects import background, command, free_port, small_company, tables, until, watched
+
+
+class Patient(httpx.HTTPTransport):
+    """Asks again, as Prefect's own client does, when the server says that its database is busy."""
+
+    def handle_request(self, request):
+        for _ in range(50):
+            response = super().handle_request(request)
+            if response.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+                return response
+            response.close()
+            time.sleep(0.2)
+        raise TimeoutError("the server stayed busy")
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +52,9 @@ def prefect_api(tmp_path_factory):
     }
     with (
         background(line, Path(home) / "server.log", **settings, **watched(home / "hosts.csv")) as server,
-        httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as client,
+        httpx.Client(
+            base_url=f"http://127.0.0.1:{port}/api", transport=Patient(), trust_env=False, timeout=60
+        ) as client,
     ):
 
         def answers():

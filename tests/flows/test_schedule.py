@@ -37,7 +37,8 @@ def serving(api, tmp_path, project, *options):
 
 def trigger(api, deployment, **parameters):
     now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
-    api.post(f"/deployments/{deployment['id']}/create_flow_run", json={"state": now, "parameters": parameters})
+    made = api.post(f"/deployments/{deployment['id']}/create_flow_run", json={"state": now, "parameters": parameters})
+    assert made.is_success, made.text
 
 
 def is_paused(api, deployment):
