@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that help comes at once."""
 
+import atexit
 import gc
 import io
 import logging
@@ -64,7 +65,8 @@ def main() -> None:
     if not os.environ.get("C3RBC_DEBUG"):
         warnings.simplefilter("ignore")
         logging.lastResort = logging.NullHandler()
-    # Imports make millions of lasting objects, and sweeping them as often as Python would takes seconds.
+    # Imports make millions of lasting objects. Sweeping them as often as Python would, and at exit, takes seconds.
     gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
     # On Windows, Typer would expand the * of a formula or a query into file names.
     app(windows_expand_args=False)
