@@ -52,4 +52,5 @@ def query(run: RunLike, sql: str) -> pd.DataFrame:
     except duckdb.Error as error:
         if (unknown := re.search(r"Table with name (\w+) does", str(error))) and unknown[1].lower() in run.withheld:
             raise withheld_refusal(unknown[1]) from None
-        raise refusal("query", f'{str(error).strip()}\n"FROM dictionary" lists the tables and columns.') from None
+        hint = '"FROM dictionary" lists the tables and columns. The names "check" and "column" need their quotes.'
+        raise refusal("query", f"{str(error).strip()}\n{hint}") from None

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from c3rbc.models.compiled import Floats, Integers
-from c3rbc.models.formulas import ABSENT, Formula, FormulaError, Library, Scope, parse
+from c3rbc.models.formulas import ABSENT, Formula, FormulaError, FormulaNumber, Library, Scope, parse
 from c3rbc.models.steps import years_from
 from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.values import Assumption
@@ -57,7 +57,7 @@ class Review:
 
     def formula(
         self, key: str, assumption: Assumption | None, scope: Scope, bounds: tuple[float, float] = SHARE
-    ) -> int:
+    ) -> FormulaNumber:
         """The number by which kernels call the formula."""
         return ABSENT if assumption is None else self.library.add(key, self.parse(key, assumption, scope, bounds))
 

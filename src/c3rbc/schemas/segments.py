@@ -31,7 +31,7 @@ class Purchase(Section):
     frequency: Frequency = 2
     """Payments a year."""
     designation: str = "1.G"
-    """NAIC designation, or `government`, which sets the expected default cost unless the segment gives `default_cost`."""
+    """NAIC designation, or `government`, which sets the default cost unless the segment gives `default_cost`."""
     call: Call | None = None
     """Call terms of a bond."""
     from_year: Annotated[int, Field(ge=1)] = 1

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import Lanes, Record, Records, exp, inline, records, where
+from c3rbc.models.formulas import FormulaNumber
 from c3rbc.models.steps import INSTANT, Step, payments_after
 
 POSITION = ("par", "book", "coupon", "force", "spread", "market")
@@ -38,7 +39,7 @@ class Rules(NamedTuple):
 
     calls: Records
     call_threshold: float
-    prepayment: int
+    prepayment: FormulaNumber
     floating_index: float
 
 

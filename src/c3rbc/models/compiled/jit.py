@@ -1,4 +1,4 @@
-"""The two decorators that compile a function, and the disk cache behind them."""
+"""The decorators that compile a function, and the disk cache behind them."""
 
 import atexit
 import hashlib
@@ -8,9 +8,10 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -40,13 +41,29 @@ def _cache_folder() -> Path:
     return folder
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, on first use, and keep the machine code on disk."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+def _kept_in(folder: Path, function: Callable[..., object]) -> Any:
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep the machine code on disk."""
+    return cast(Function, _kept_in(_cache_folder(), function))
+
+
+@cache
+def _dispatcher(general: Any, signature: tuple[Any, ...]) -> Any:
+    """Each has a folder of its own, because Numba numbers a function's versions without a lock between processes."""
+    return _kept_in(_cache_folder() / hashlib.sha256(repr(signature).encode()).hexdigest()[:16], general.py_func)
+
+
+def compiled_for(general: Callable[..., None], signature: tuple[Any, ...]) -> Callable[..., None]:
+    """A kernel for arguments of these Numba types, which it does not check."""
+    with global_compiler_lock:
+        return cast(Callable[..., None], _dispatcher(general, signature).compile(signature))
 
 
 def inline(function: Function) -> Function:

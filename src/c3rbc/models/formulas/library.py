@@ -1,6 +1,7 @@
 """All the formulas of a model, numbered so that kernels can refer to them."""
 
 from dataclasses import dataclass, field
+from typing import NewType
 
 import numpy as np
 
@@ -8,7 +9,10 @@ from c3rbc.models.compiled import Integers
 from c3rbc.models.formulas.machine import address
 from c3rbc.models.formulas.program import Feed, Formula
 
-ABSENT = -1
+FormulaNumber = NewType("FormulaNumber", int)
+"""A formula's place in the library."""
+
+ABSENT = FormulaNumber(-1)
 """The number of a formula that the project does not give."""
 
 
@@ -17,11 +21,11 @@ class Library:
     keys: list[str] = field(default_factory=list)
     formulas: list[Formula] = field(default_factory=list)
 
-    def add(self, key: str, formula: Formula) -> int:
+    def add(self, key: str, formula: Formula) -> FormulaNumber:
         """Keep the formula of this key of the project file, and give its number."""
         self.keys.append(key)
         self.formulas.append(formula)
-        return len(self.formulas) - 1
+        return FormulaNumber(len(self.formulas) - 1)
 
     @property
     def feeds(self) -> tuple[Feed, ...]:

@@ -1,8 +1,9 @@
 """Turns a `Formula` into machine code that kernels call by its address.
 
-This takes milliseconds and leaves the kernels as they are, so editing a formula recompiles nothing else.
+This takes milliseconds and leaves the kernels as they are. A large block's kernel has the same code written into it.
 """
 
+import hashlib
 import math
 from collections.abc import Callable
 from functools import cache
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 from c3rbc.models.compiled import LANES, Lanes, vectors
 from c3rbc.models.compiled.lanes import lanes
@@ -95,9 +96,8 @@ def _apply(builder: Builder, name: str, a: Value, b: Value = None, c: Value = No
     )
 
 
-def _module(formula: Formula, feeds: tuple[Feed, ...], number: int) -> ir.Module:
-    module = ir.Module()
-    function = ir.Function(module, _SIGNATURE, "formula")
+def _define(module: ir.Module, formula: Formula, feeds: tuple[Feed, ...], number: int) -> ir.Function:
+    function = ir.Function(module, _SIGNATURE, module.get_unique_name("formula"))
     builder = ir.IRBuilder(function.append_basic_block())
     out, seen, feed_values, fault = function.args
 
@@ -135,7 +135,7 @@ def _module(formula: Formula, feeds: tuple[Feed, ...], number: int) -> ir.Module
         for place, value in enumerate([DOUBLE(number), field("row"), which_lanes]):
             builder.store(value, builder.gep(fault, [_INDEX(place)]))
     builder.ret_void()
-    return module
+    return function
 
 
 @cache
@@ -146,7 +146,8 @@ def _engine(formula: Formula, feeds: tuple[Feed, ...], number: int) -> Any:
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
         cpu=binding.get_host_cpu_name(), features=binding.get_host_cpu_features().flatten(), opt=2, jit=True
     )
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(_module(formula, feeds, number))), machine)
+    module = _define(ir.Module(), formula, feeds, number).module
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
     engine.finalize_object()
     return engine
 
@@ -155,6 +156,26 @@ def address(formula: Formula, feeds: tuple[Feed, ...], number: int) -> int:
     """Where the formula's code is in this process. It reads `feeds` in this order, and reports faults as `number`."""
     with global_compiler_lock:
         return int(_engine(formula, feeds, number).get_function_address("formula"))
+
+
+class WrittenIn(types.IntegerLiteral):
+    """The Numba type of a formula's number, where the formula is to be written into the kernel and not called."""
+
+    def __init__(self, number: int, formula: Formula, feeds: tuple[Feed, ...]) -> None:
+        super().__init__(number)
+        self.formula, self.feeds = formula, feeds
+        self.name = f"Formula{number}_{hashlib.sha256(repr((formula, feeds)).encode()).hexdigest()[:16]}"
+
+    @property
+    def key(self) -> str:
+        return self.name
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        return self.name, ()
+
+
+register_model(WrittenIn)(models.IntegerModel)
 
 
 def _evaluate(_: Any, number: Any, market: Any, seen: Any) -> Any:
@@ -170,11 +191,17 @@ def _evaluate(_: Any, number: Any, market: Any, seen: Any) -> Any:
             wanted = lanes if element == VECTOR else types.float64
             value = context.cast(builder, builder.extract_value(arguments[2], place), seen[place], wanted)
             builder.store(value, builder.gep(row, [_INDEX(0), _INDEX(place)]))
-        function = builder.inttoptr(builder.load(builder.gep(data("code"), [arguments[0]])), ir.PointerType(_SIGNATURE))
+        if isinstance(number, WrittenIn):
+            function = _define(builder.module, number.formula, number.feeds, number.literal_value)
+            function.linkage = "private"
+            function.attributes.add("alwaysinline")
+        else:
+            found = builder.load(builder.gep(data("code"), [arguments[0]]))
+            function = builder.inttoptr(found, ir.PointerType(_SIGNATURE))
         builder.call(function, [out, row, builder.bitcast(data("feeds"), ir.PointerType(VECTOR)), data("fault")])
         return builder.load(out)
 
-    return lanes(types.int64, market, seen), build
+    return lanes(number, market, seen), build
 
 
-evaluate: Callable[[int, Any, Seen], Lanes] = intrinsic(_evaluate)
+evaluate: Callable[[int, Any, Seen], Lanes] = intrinsic(prefer_literal=True)(_evaluate)

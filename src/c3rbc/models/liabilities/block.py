@@ -5,14 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from c3rbc.models.compiled import Floats, Integers, Lanes, Record, Records, clip, inline, lane_records, records
-from c3rbc.models.formulas import Scope
+from c3rbc.models.compiled import LANES, Floats, Integers, Lanes, Record, Records, clip, inline, lane_records, records
+from c3rbc.models.formulas import FormulaNumber, Scope
 from c3rbc.models.formulas.parser import FEEDS, FUNCTIONS
 from c3rbc.models.review import RATE, SHARE, Rows
 from c3rbc.models.steps import DAY, INSTANT, Market, Step, per_step
@@ -110,7 +110,9 @@ class Policies(Rows):
             self.review.parse(self.key("terms"), name, Scope(NAMES, terms), (-math.inf, math.inf))
         return Scope(NAMES, terms)
 
-    def formula(self, setting: str, assumption: Assumption | None, bounds: tuple[float, float] = SHARE) -> int:
+    def formula(
+        self, setting: str, assumption: Assumption | None, bounds: tuple[float, float] = SHARE
+    ) -> FormulaNumber:
         """The number by which the kernel calls an assumption."""
         number = self.review.formula(self.key(setting), assumption, self.scope, bounds)
         if assumption is not None and "age" in self.review.library.formulas[number].names:
@@ -146,14 +148,16 @@ class Block(ABC):
 
     policies: Records
     terms: Any
+    step_kernel: ClassVar[Any] = None
+    """What `advance` runs. A kind whose step is not one kernel has its own `advance` instead."""
 
     @abstractmethod
     def start(self, scenarios: Sequence[str]) -> Any:
         """The state on the valuation date, in each lane."""
 
-    @abstractmethod
     def advance(self, state: Any, step: Step, ledger: Record) -> None:
         """Live through one step: change the state, and post flows and closing balances to the ledger."""
+        self.step_kernel(self.policies, state, self.terms, step, ledger)
 
     def market_value(self, state: Any, market: Market, spread: float = 0.0) -> Floats | None:
         """Present value on the curve, where payments are fixed. Otherwise nothing, and the reserve stands for it."""
@@ -165,10 +169,8 @@ class Block(ABC):
     def copies(self, *fields: str, **constants: float) -> Records:
         """A state that holds these fields of `policies`, and these constants, in every lane."""
         state = lane_records(len(self.policies), [*fields, *constants])
-        for name in fields:
-            state[name] = self.policies[name][:, None]
-        for name, value in constants.items():
-            state[name] = value
+        opening = [self.policies[name] for name in fields] + [np.full(len(state), one) for one in constants.values()]
+        state.view(float).reshape(-1, LANES)[:] = np.stack(opening, axis=1).reshape(-1, 1)
         return state
 
 

@@ -22,7 +22,7 @@ from c3rbc.models.compiled import (
     log,
     where,
 )
-from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.formulas import ABSENT, FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import (
     POLICY_YEARS,
     Block,
@@ -48,14 +48,14 @@ ACCOUNT_VALUE, CASH_VALUE, CARVM = range(3)
 
 
 class Terms(NamedTuple):
-    """Formulas are given by number, and tables by policy year."""
+    """Tables are by policy year."""
 
-    crediting: int
-    lapse: int
-    shock_lapse: int
-    partial_withdrawal: int
-    annuitization: int
-    mva_market_rate: int
+    crediting: FormulaNumber
+    lapse: FormulaNumber
+    shock_lapse: FormulaNumber
+    partial_withdrawal: FormulaNumber
+    annuitization: FormulaNumber
+    mva_market_rate: FormulaNumber
     lapse_multiplier: float
     shock_at_guarantee_end: bool
     reset_years: float
@@ -73,6 +73,14 @@ class Terms(NamedTuple):
     upkeep: Upkeep
 
 
+class State(NamedTuple):
+    """Memory is what bounds a large block, so `lives` and `payers` are empty where nothing depends on them."""
+
+    accounts: Records
+    lives: Records
+    payers: Records
+
+
 @inline
 def _guarantee(policy: Record, terms: Terms, step: Step) -> tuple[bool, bool, float]:
     """Whether the rate can change in this step, whether a guarantee has just run out, and when the current one will.
@@ -84,7 +92,7 @@ def _guarantee(policy: Record, terms: Terms, step: Step) -> tuple[bool, bool, fl
         return False, False, policy.guarantee_end
     if terms.reset_years == 0:
         return True, policy.guarantee_end > middle - step.length, step.start
-    reset = middle - (middle - policy.guarantee_end) % terms.reset_years
+    reset = policy.guarantee_end + int((middle - policy.guarantee_end) / terms.reset_years) * terms.reset_years
     resets = reset > middle - step.length
     return resets, resets, reset + terms.reset_years
 
@@ -135,24 +143,29 @@ def _reserve_share(
 
 
 @kernel
-def _advance(policies: Records, state: Records, terms: Terms, step: Step, books: Record) -> None:
+def _advance(policies: Records, state: State, terms: Terms, step: Step, books: Record) -> None:
     ledger = lanes_of(books)
     expense_of_account, expense_per_policy = expense_rates(terms.upkeep, step)
     for row in range(len(policies)):
-        policy, now = policies[row], lanes_of(state[row])
-        account, credited = now.account_value, now.credited_rate
+        policy, now = policies[row], lanes_of(state.accounts[row])
+        account = now.account_value
+        credited = earlier_rate = now.credited_rate
         year = policy_year_at(policy, step.end)
         age = policy.issue_age + year - 1
-        ledger.expenses += account * expense_of_account + now.in_force * (policy.count * expense_per_policy)
+        in_force = lanes_of(state.lives[row]).in_force if len(state.lives) else 0.0
+        ledger.expenses += account * expense_of_account + in_force * (policy.count * expense_per_policy)
 
         # Credit, on the opening curve.
         can_change, guarantee_ended, guarantee_end = _guarantee(policy, terms, step)
         if can_change:
             charge = in_year(terms.surrender_charge, year)
             seen = Seen(credited, charge, policy.guaranteed_rate, policy.bailout_rate, year, age, row)
-            credited = greater(evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate)
+            credited = now.credited_rate = greater(
+                evaluate(terms.crediting, step.opening, seen), policy.guaranteed_rate
+            )
         if terms.has_premiums:
-            premium, load = collect_premium(policy, now.in_force * now.paying, terms.premiums, step, ledger)
+            paying = in_force * lanes_of(state.payers[row]).paying
+            premium, load = collect_premium(policy, paying, terms.premiums, step, ledger)
             ledger.deposits += premium
             ledger.policy_charges += load
             account += premium - load
@@ -176,7 +189,7 @@ def _advance(policies: Records, state: Records, terms: Terms, step: Step, books:
         if terms.shock_lapse != ABSENT:
             shock: Lanes = 0.0
             if not terms.shock_at_guarantee_end:
-                charged_before = _charge(policy, terms, policy_year_at(policy, step.start), now.credited_rate) > 0
+                charged_before = _charge(policy, terms, policy_year_at(policy, step.start), earlier_rate) > 0
                 shock = where(charged_before & (charge <= 0), staying, 0.0)
             elif guarantee_ended:
                 shock = staying
@@ -198,7 +211,7 @@ def _advance(policies: Records, state: Records, terms: Terms, step: Step, books:
             ledger.surrenders += withdrawn * (1 - penalty * beyond_free)
             closing -= withdrawn
         if terms.has_premiums:
-            now.paying *= still_paying(terms.premiums, step, seen)
+            lanes_of(state.payers[row]).paying *= still_paying(terms.premiums, step, seen)
 
         cash = 1 - charge * (1 - terms.free_withdrawal)
         reserve = _reserve_share(policy, terms, step.end, guarantee_end, credited, cash) * policy.reserve_ratio
@@ -206,7 +219,9 @@ def _advance(policies: Records, state: Records, terms: Terms, step: Step, books:
         ledger.account_value += closing
         ledger.cash_value += closing * cash
         ledger.reserve += closing * reserve
-        now.account_value, now.credited_rate, now.in_force = closing, credited, now.in_force * staying
+        now.account_value = closing
+        if len(state.lives):
+            lanes_of(state.lives[row]).in_force = in_force * staying
 
 
 @kernel
@@ -221,11 +236,15 @@ def _value_at_opening(policies: Records, terms: Terms) -> None:
 
 
 class DeferredAnnuities(Block):
-    def start(self, scenarios: Sequence[str]) -> Records:
-        return self.copies("account_value", "credited_rate", in_force=1, paying=1)
+    step_kernel = staticmethod(_advance)
 
-    def advance(self, state: Records, step: Step, ledger: Record) -> None:
-        _advance(self.policies, state, self.terms, step, ledger)
+    def start(self, scenarios: Sequence[str]) -> State:
+        pays, traced, none = self.terms.has_premiums, len(self.policies) == 1, self.with_policies(self.policies[:0])
+        return State(
+            self.copies("account_value", "credited_rate"),
+            (self if pays or traced or self.terms.upkeep.per_policy else none).copies(in_force=1),
+            (self if pays else none).copies(paying=1),
+        )
 
 
 def _guarantee_ends(product: DeferredAnnuity, policies: Policies) -> Floats:

@@ -23,7 +23,7 @@ from c3rbc.models.compiled import (
     log,
     records,
 )
-from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.formulas import ABSENT, FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import Block, Categories, Policies, Upkeep, expense_rates, policy_year_at, step_rate
 from c3rbc.models.review import RATE
 from c3rbc.models.steps import DAY, INSTANT, Market, Step, discount_force
@@ -33,8 +33,8 @@ from c3rbc.schemas.products import Gic
 class Terms(NamedTuple):
     """`payments` holds each row's dates in order: interest, scheduled amounts, and all that is left at maturity."""
 
-    crediting: int
-    withdrawals: int
+    crediting: FormulaNumber
+    withdrawals: FormulaNumber
     lapse_multiplier: float
     frequency: int
     floats: bool
@@ -119,11 +119,10 @@ def _present_value(policies: Records, state: Records, terms: Terms, market: Mark
 
 
 class Gics(Block):
+    step_kernel = staticmethod(_advance)
+
     def start(self, scenarios: Sequence[str]) -> Records:
         return self.copies("account_value", "principal", "credited_rate", in_force=1)
-
-    def advance(self, state: Records, step: Step, ledger: Record) -> None:
-        _advance(self.policies, state, self.terms, step, ledger)
 
     def market_value(self, state: Records, market: Market, spread: float = 0.0) -> Floats | None:
         if self.terms.floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from c3rbc.models.compiled import Floats, Lanes, Record, Records, clip, inline
-from c3rbc.models.formulas import ABSENT, Seen, evaluate
+from c3rbc.models.formulas import ABSENT, FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import Policies, in_year, policy_year_at, step_rate
 from c3rbc.models.review import RATE
 from c3rbc.models.steps import Step, per_step
@@ -15,7 +15,7 @@ from c3rbc.schemas.products import PolicyLoans, Premiums
 
 class PremiumTerms(NamedTuple):
     years: float
-    suspension: int
+    suspension: FormulaNumber
     load: Floats
     commission: Floats
 
@@ -49,8 +49,8 @@ def still_paying(terms: PremiumTerms, step: Step, seen: Seen) -> Lanes:
 
 
 class LoanTerms(NamedTuple):
-    rate: int
-    utilization: int
+    rate: FormulaNumber
+    utilization: FormulaNumber
 
 
 def loan_terms(loans: PolicyLoans | None, policies: Policies) -> LoanTerms:

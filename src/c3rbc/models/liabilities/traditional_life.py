@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.models.compiled import Floats, Integers, Record, Records, greater, inline, kernel, lanes_of
-from c3rbc.models.formulas import Seen, evaluate
+from c3rbc.models.formulas import FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import (
     POLICY_YEARS,
     Block,
@@ -37,9 +37,9 @@ from c3rbc.schemas.products import TraditionalLife
 class Terms(NamedTuple):
     """`reserves` and `cash_values` are per unit of face amount, by plan and anniversary from 0."""
 
-    crediting: int
-    dividend: int
-    lapse: int
+    crediting: FormulaNumber
+    dividend: FormulaNumber
+    lapse: FormulaNumber
     lapse_multiplier: float
     reserves: Floats
     cash_values: Floats
@@ -101,11 +101,10 @@ def _value_at_opening(policies: Records, terms: Terms) -> None:
 
 
 class TraditionalLives(Block):
+    step_kernel = staticmethod(_advance)
+
     def start(self, scenarios: Sequence[str]) -> Records:
         return self.copies("credited_rate", "loan", in_force=1)
-
-    def advance(self, state: Records, step: Step, ledger: Record) -> None:
-        _advance(self.policies, state, self.terms, step, ledger)
 
 
 def categories(product: TraditionalLife, policies: Policies) -> Categories:

@@ -18,7 +18,7 @@ from c3rbc.models.compiled import (
     lesser,
     where,
 )
-from c3rbc.models.formulas import Seen, evaluate
+from c3rbc.models.formulas import FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import (
     Block,
     Categories,
@@ -46,10 +46,10 @@ from c3rbc.schemas.products import Premiums, UniversalLife
 
 
 class Terms(NamedTuple):
-    """Formulas are given by number, and tables by policy year."""
+    """Tables are by policy year."""
 
-    crediting: int
-    lapse: int
+    crediting: FormulaNumber
+    lapse: FormulaNumber
     lapse_multiplier: float
     policy_fee: float
     increasing: bool
@@ -138,11 +138,10 @@ def _value_at_opening(policies: Records, terms: Terms) -> None:
 
 
 class UniversalLives(Block):
+    step_kernel = staticmethod(_advance)
+
     def start(self, scenarios: Sequence[str]) -> Records:
         return self.copies("account_value", "credited_rate", "loan", in_force=1, paying=1)
-
-    def advance(self, state: Records, step: Step, ledger: Record) -> None:
-        _advance(self.policies, state, self.terms, step, ledger)
 
 
 def categories(product: UniversalLife, policies: Policies) -> Categories:

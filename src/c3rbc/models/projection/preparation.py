@@ -97,6 +97,8 @@ def _check_owners(project: Project, tables: Tables, products: list[ProductModel]
             "error", "scheduled-payment", hit, "id", "Only GICs and payout annuities take scheduled payments."
         )
     flows = Rows(tables["cash_flows"].drop_duplicates(["id", "segment", "side"]), "book_value", review)
+    if not len(flows):
+        return
     projected = {project.products[product.name].segment for product in products}
     projected |= set(flows.frame["segment"][flows.among("side", "liability")]) & project.segments.keys()
     remedy = "Name a segment that has tested products, or one under `segments` that has an imported liability."

@@ -8,6 +8,7 @@ from c3rbc.models.assets.portfolio import Portfolio
 from c3rbc.models.assets.position import holding_records
 from c3rbc.models.assets.purchases import Buyer, plan_purchases
 from c3rbc.models.compiled import LANES, Floats, Record, lane_records
+from c3rbc.models.liabilities.tailoring import tailored
 from c3rbc.models.projection import books
 from c3rbc.models.projection.matching import liability_duration, matching_shares
 from c3rbc.models.projection.model import Model, ProductModel, SegmentModel
@@ -23,6 +24,7 @@ class SegmentRun:
         self.history = ledgers(model.steps + 1)
         self.blocks = [product.block for product in segment.products]
         self.states = [block.start(path.curves.ids) for block in self.blocks]
+        self.advances = [tailored(block, model.library) for block in self.blocks]
         self.product_ledgers = ledgers(len(self.blocks))
         self.one_year_rate = path.rate(1)
         self.accounting = _accounting(model, segment)
@@ -88,8 +90,8 @@ class SegmentRun:
         """Credit and decrement every product."""
         parts = self.product_ledgers.view(float).reshape(len(self.blocks), self.history.itemsize // 8)
         parts[:] = 0
-        for product, state, ledger in zip(self.segment.products, self.states, self.product_ledgers, strict=True):
-            product.block.advance(state, step, ledger)
+        for place, product in enumerate(self.segment.products):
+            self.advances[place](self.states[place], step, self.product_ledgers[place])
             self._stop_on_fault(step.number, product)
         parts.sum(axis=0, out=self.history[step.number : step.number + 1].view(float))
 

@@ -49,14 +49,13 @@ def trace_policy(model: Model, curves: Curves, scenario: str, id: str) -> pd.Dat
             state, policy = block.start(path.curves.ids), block.policies[0]
             history[0]["account_value"], history[0]["cash_value"] = policy["account_value"], policy["cash_value"]
             history[0]["reserve"] = policy["model_reserve"] * policy["reserve_ratio"] - policy["loan"]
-            shown = (
-                [] if state is None else [name for name in ("credited_rate", "in_force") if name in state.dtype.names]
-            )
+            parts = () if state is None else state if isinstance(state, tuple) else (state,)
+            shown = {name: part for name in ("credited_rate", "in_force") for part in parts if name in part.dtype.names}
             states = []
             for number in range(model.steps + 1):
                 if number:
                     block.advance(state, run.advance(number), history[number])
-                states.append({name: state[name][0, 0] for name in shown})
+                states.append({name: part[name][0, 0] for name, part in shown.items()})
             fields = tuple(name for name in _POLICY_FIELDS if history[name].any())
             return _table(path, segment.name, history, fields).join(pd.DataFrame(states))
     raise refusal("unknown-policy", f"No projected policy has the id {id}.", "Untested rows have no path.")
