@@ -1,4 +1,7 @@
-"""How long a user waits for `--help` and for the demo. Warm means that the same command has run once before."""
+"""How long a user waits for `--help` and for the demo. Warm means that the same command has run before.
+
+The demo's figures are those of the middle run of five.
+"""
 
 import tempfile
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from benchmarks.figures import Figure, Usage, command
 def _warm_demo(*options: str) -> Usage:
     with tempfile.TemporaryDirectory(prefix="c3rbc-benchmark-") as folder:
         command("demo", *options, "--out", Path(folder, "first"))
-        return command("demo", *options, "--out", Path(folder, "second"))
+        return sorted(command("demo", *options, "--out", Path(folder, str(run))) for run in range(5))[2]
 
 
 def measure(quick: bool) -> Iterator[Figure]:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple, TypeVar
 
 import psutil
@@ -52,9 +53,12 @@ def in_new_process(*arguments: object) -> Usage:
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=subprocess.STDOUT)
-        while process.poll() is None:
+        for reading in count():
+            if process.poll() is not None:
+                break
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
+                if reading % 25 == 0:  # Listing children takes time from the run that is measured.
+                    family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             time.sleep(0.02)
         seconds = time.perf_counter() - start

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Generic, Literal, Self, TypeVar, get_args
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from c3rbc.schemas.values import Category, Cost, Number, Section, Share
 
@@ -45,12 +45,15 @@ T = TypeVar("T")
 class Cited(Section, Generic[T]):
     """A value with its provenance."""
 
-    value: T
-    """The figure or choice."""
-    source: Annotated[str, Field(min_length=1)]
-    """Where it comes from."""
-    mark: Mark
-    """P: read in the primary source. S: read second-hand. U: unconfirmed. illustrative: the source sets no value."""
+    # Pydantic would search every loaded module for the docstrings of each Cited[T], which slows all commands.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+    value: T = Field(description="The figure or choice.")
+    source: str = Field(min_length=1, description="Where it comes from.")
+    mark: Mark = Field(
+        description="P: read in the primary source. S: read second-hand. U: unconfirmed. "
+        "illustrative: the source sets no value."
+    )
 
 
 def _require_all(name: str, given: object, needed: tuple[str, ...]) -> None:
