@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from c3rbc.data_contracts.contracts import RANGES, Headers, check_contract, frame_findings, warm_up
+from c3rbc.data_contracts.contracts import RANGES, Headers, check_contract, frame_findings
 from c3rbc.data_contracts.echoes import without_echoes
 from c3rbc.data_contracts.wording import nearest, quoted, suggestion
 from c3rbc.schemas.checks import WAIVABLE
@@ -15,8 +15,6 @@ from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.tables import TABLES, Tables
 from c3rbc.schemas.tables.checks import FINDINGS
-
-__all__ = ["apply_waivers", "check_extracts", "findings_table", "under_headers", "warm_up"]
 
 _EXPONENT = r"\d(?:[.,]\d+)?[Ee]\+\d+"
 _CUSIP = r"[0-9A-Z#@*]{6}-?[0-9A-Z#@*]{2}-?\d"

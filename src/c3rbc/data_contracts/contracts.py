@@ -1,16 +1,13 @@
 """What each extract's rows must satisfy, as Great Expectations suites whose results become findings."""
 
-import logging
-import os
-import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from c3rbc.data_contracts.expectations import unexpected_rows
 from c3rbc.data_contracts.log import Integers, row_findings
 from c3rbc.data_contracts.reading import money_column
 from c3rbc.data_contracts.wording import listing
@@ -47,8 +44,6 @@ RANGES: dict[str, dict[str, tuple[float, float | None]]] = {
     "cash_flows": {"month": (0, 12 * MAX_YEARS)},
 }
 """The least and the greatest possible value of each column."""
-
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -114,24 +109,6 @@ def clauses(project: Project, table: str) -> Iterator[Clause]:
         yield _at_least("credited_rate", "guaranteed_rate", "credited-below-guarantee", message, "Check both rates.")
 
 
-@cache
-def _great_expectations() -> tuple[Any, Any]:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    return gx, context
-
-
-def warm_up() -> None:
-    """Import Great Expectations, which takes seconds. Call it on a thread while other work goes on."""
-    with _ONE_AT_A_TIME:
-        _great_expectations()
-
-
 def _subject(frame: pd.DataFrame, clause: Clause) -> "pd.Series[Any]":
     """What the expectation looks at. Dates go as day numbers and ids as codes, which it checks many times faster."""
     values = frame[clause.column]
@@ -148,36 +125,14 @@ def _failures(frame: pd.DataFrame, table: str, suite: list[Clause]) -> Iterator[
     subjects = {str(n): values for n, c in enumerate(suite) if (values := _subject(frame, c)).notna().any()}
     if not subjects:
         return
-    with _ONE_AT_A_TIME:
-        gx, context = _great_expectations()
-        expectations = [
-            getattr(gx.expectations, suite[int(n)].expectation)(
-                column=n, **{key: value for key, value in suite[int(n)].arguments.items() if key != "less"}
-            )
-            for n in subjects
-        ]
-        rows = (
-            context.data_sources.add_pandas(table)
-            .add_dataframe_asset(table)
-            .add_batch_definition_whole_dataframe(table)
-        )
-        try:
-            outcome = rows.get_batch({"dataframe": pd.DataFrame(subjects, copy=False)}).validate(
-                gx.ExpectationSuite(table, expectations=expectations),
-                result_format={
-                    "result_format": "COMPLETE",
-                    "partial_unexpected_count": 0,
-                    "return_unexpected_index_query": False,
-                },
-            )
-        finally:
-            context.data_sources.delete(table)  # It would keep the rows in memory.
-    for result in sorted(outcome.results, key=lambda result: int(result.expectation_config.kwargs["column"])):
-        if not result.success:
-            positions = result.result.get("unexpected_index_list", [])
-            if not positions or len(positions) != result.result["unexpected_count"]:
-                raise RuntimeError(f"Great Expectations could not check {table}: {result.exception_info}")
-            yield suite[int(result.expectation_config.kwargs["column"])], np.array(positions, np.int64)
+    expectations = {
+        str(n): (clause.expectation, {key: value for key, value in clause.arguments.items() if key != "less"})
+        for n, clause in enumerate(suite)
+        if str(n) in subjects
+    }
+    failures = unexpected_rows(table, pd.DataFrame(subjects, copy=False), expectations)
+    for column in sorted(failures, key=int):
+        yield suite[int(column)], np.array(failures[column], np.int64)
 
 
 def frame_findings(

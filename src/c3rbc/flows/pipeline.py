@@ -1,4 +1,4 @@
-"""A whole run, with Prefect or without. The slow imports come after the server is launched, so that they overlap it."""
+"""A whole run, with Prefect or without. A second process is launched first, so that the slow imports overlap it."""
 
 import importlib
 import os
@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from c3rbc.data_contracts.expectations import in_second_process, warm_up
 from c3rbc.flows.embedded_server import NO_TELEMETRY, Server, embedded_server
 from c3rbc.flows.prefect_session import connected, quiet_prefect
 from c3rbc.flows.progress import Progress, Watcher, unwatched
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     from c3rbc.audit.run import Run
     from c3rbc.flows.filing import Filing
 
-SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure")
-"""What later stages would import, brought forward into the wait for the server."""
+SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure", "c3rbc.reports.workbook")
+"""What later stages would import, brought forward into the wait for the second process."""
 
 
 def run(
@@ -34,7 +35,7 @@ def run(
 ) -> "Run":
     """Take a project to a filing, as `c3rbc run` does. Without `out`, the run folder is a new one under `runs`."""
     path = Path(project)
-    with staged(Path(out) if out else None, run_name(path)) as staging, _server_unless(direct) as server:
+    with staged(Path(out) if out else None, run_name(path)) as staging, _second_process(direct) as server:
         return _file(path, overrides or {}, staging, direct, server, threads, cluster, watcher)
 
 
@@ -44,7 +45,7 @@ def demo(
     """Take the sample company to a filing, as `c3rbc demo` does."""
     with (
         staged(Path(out) if out else None, "demo") as staging,
-        _server_unless(direct) as server,
+        _second_process(direct) as server,
         tempfile.TemporaryDirectory(prefix="c3rbc-demo-") as inputs,
     ):
         from c3rbc.flows.sample import write_sample
@@ -59,9 +60,12 @@ def run_name(project: Path) -> str:
 
 
 @contextmanager
-def _server_unless(direct: bool) -> Iterator[Server | None]:
+def _second_process(direct: bool) -> Iterator[Server | None]:
+    """Prefect's embedded server, if one is needed. Otherwise the spare core imports Great Expectations."""
     os.environ.update(NO_TELEMETRY)
     with ExitStack() as stack:
+        if direct:
+            stack.enter_context(in_second_process())
         yield None if direct or os.environ.get("PREFECT_API_URL") else stack.enter_context(embedded_server())
 
 
@@ -103,6 +107,7 @@ def _file(
 
     with open_filing(path, overrides, staging, threads, cluster, watcher) as filing:
         if direct:
+            _import_ahead()
             for stage in STAGES:
                 filing.run_stage(stage)
         else:
@@ -110,15 +115,18 @@ def _file(
     return open_run(staging.out)
 
 
+def _import_ahead() -> None:
+    for module in SLOW_IMPORTS:
+        importlib.import_module(module)
+
+
 def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
     watcher(Progress("prefect"))
     with quiet_prefect():
-        from c3rbc.data_contracts.checks import warm_up
         from c3rbc.flows.prefect_flow import run_as_flow
 
         if server:
             warm_up()
-            for module in SLOW_IMPORTS:
-                importlib.import_module(module)
+            _import_ahead()
         with connected(server):
             run_as_flow(filing)

@@ -1,0 +1,108 @@
+"""Runs a Great Expectations suite. The library takes seconds to import, so a run may leave it to a second process."""
+
+import gc
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Suite = Mapping[str, tuple[str, Mapping[str, Any]]]
+"""By column, the name of an expectation and its arguments."""
+
+_ONE_AT_A_TIME = threading.Lock()
+_SECOND_PROCESS: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("second_process", default=None)
+
+
+@cache
+def _great_expectations() -> tuple[Any, Any]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    return gx, context
+
+
+def warm_up() -> None:
+    """Import Great Expectations into this process now."""
+    with _ONE_AT_A_TIME:
+        _great_expectations()
+
+
+def _validate(table: str, rows: "pd.DataFrame", suite: Suite) -> dict[str, list[int]]:
+    with _ONE_AT_A_TIME:
+        gx, context = _great_expectations()
+        expectations = [getattr(gx.expectations, name)(column=column, **keys) for column, (name, keys) in suite.items()]
+        asset = context.data_sources.add_pandas(table).add_dataframe_asset(table)
+        try:
+            batch = asset.add_batch_definition_whole_dataframe(table).get_batch({"dataframe": rows})
+            detail = {
+                "result_format": "COMPLETE",
+                "partial_unexpected_count": 0,
+                "return_unexpected_index_query": False,
+            }
+            outcome = batch.validate(gx.ExpectationSuite(table, expectations=expectations), result_format=detail)
+        finally:
+            context.data_sources.delete(table)  # It would keep the rows in memory.
+    failures = {}
+    for result in (result for result in outcome.results if not result.success):
+        positions = failures[result.expectation_config.kwargs["column"]] = result.result.get("unexpected_index_list")
+        if not positions or len(positions) != result.result["unexpected_count"]:
+            raise RuntimeError(f"Great Expectations could not check {table}: {result.exception_info}")
+    return failures
+
+
+def unexpected_rows(table: str, rows: "pd.DataFrame", suite: Suite) -> dict[str, list[int]]:
+    """For each column whose expectation fails, the rows at fault. Without an answer from elsewhere, it is done here."""
+    if (process := _SECOND_PROCESS.get()) and process.stdin and process.stdout:
+        try:
+            pickle.dump((table, rows, suite), process.stdin, pickle.HIGHEST_PROTOCOL)
+            process.stdin.flush()
+            return dict(pickle.load(process.stdout))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            process.kill()
+            _SECOND_PROCESS.set(None)
+    return _validate(table, rows, suite)
+
+
+@contextmanager
+def in_second_process() -> Iterator[None]:
+    """Start the import at once on another core, and send the suites there. The process ends when its input does."""
+    if "great_expectations" in sys.modules:
+        yield
+        return
+    command = [sys.executable, "-P", __file__]
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    token = _SECOND_PROCESS.set(process)
+    try:
+        yield
+    finally:
+        _SECOND_PROCESS.reset(token)
+        with suppress(OSError), process:
+            process.kill()
+
+
+def _serve() -> None:
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.set_threshold(200_000, 20, 20)
+    warm_up()
+    with suppress(EOFError):
+        while True:
+            pickle.dump(_validate(*pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    _serve()
