@@ -47,7 +47,7 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = set(re.findall(r"\]\((docs/\w+\.md)\)", PAGES[ROOT / "README.md"]))
+    listed = set(re.findall(r"\]\((docs/[\w-]+\.md)\)", PAGES[ROOT / "README.md"]))
     assert listed == {f"docs/{page.name}" for page in PAGES if page.parent.name == "docs"}
 
 
