@@ -76,43 +76,43 @@
   let first = above.len()
   let styles = above + rows.map(row => row.style) + ("note",)
   let style(y) = styles.at(y)
+  // A cell in a last column of no width spans the last two rows and the note, which so turn the page together.
+  let tied = if rows.len() > 1 and rows.at(-2).style != "heading" { 2 } else { 1 }
+  let tie(place) = if place < rows.len() - tied { ([],) } else if place == rows.len() - tied {
+    (table.cell(rowspan: tied + int(spec.note != ""))[],)
+  }
+  let across = table.cell.with(colspan: columns.len() + 1, align: left)
   let body = table(
     columns: columns.map(column => if spec.dense {
       if not column.number { 145pt } else if columns.len() > 10 { 1fr } else { 48pt }
-    } else if column.stretch > 0 { column.stretch * 1fr } else { auto }),
-    align: (x, y) => (if columns.at(x).number { right } else { left }) + (if y < first { bottom } else { top }),
-    inset: (x, y) => (
+    } else if column.stretch > 0 { column.stretch * 1fr } else { auto }) + (0pt,),
+    align: (x, y) => if x == columns.len() { left } else {
+      (if columns.at(x).number { right } else { left }) + (if y < first { bottom } else { top })
+    },
+    inset: (x, y) => if x == columns.len() { 0pt } else { (
       left: if columns.at(x).number and not spec.dense and columns.at(x).stretch == 0 { 9pt } else { 4pt },
       right: 4pt,
       y: if tight { 2.6pt } else { 3.4pt },
-    ),
+    ) },
     fill: (x, y) => (header: navy, heading: pale, marked: cream, total: wash).at(style(y), default: none),
     stroke: (x, y) => (
       top: if style(y) in ("total", "note") { 0.5pt + grey } else if style(y) != "title" { 0.3pt + rule },
       bottom: if y == rows.len() + first - 1 { 0.5pt + grey },
     ),
     table.header(
-      ..if spec.title != "" {
-        (table.cell(colspan: columns.len(), align: left, inset: (x: 0pt, top: 0pt, bottom: 7pt), titled(spec.title)),)
-      },
-      ..if spec.header { columns.map(column => text(fill: white, weight: "bold", column.title)) },
+      ..if spec.title != "" { (across(inset: (x: 0pt, top: 0pt, bottom: 7pt), titled(spec.title)),) },
+      ..if spec.header { columns.map(column => text(fill: white, weight: "bold", column.title)) + ([],) },
     ),
-    ..rows.map(row => if row.style == "heading" {
+    ..rows.enumerate().map(((place, row)) => if row.style == "heading" {
       // As a header, it is never left alone at the foot of a page.
-      table.header(level: 2, table.cell(
-        colspan: columns.len(), align: left, text(fill: navy, weight: "bold", wrapping(row.cells.first())),
-      ))
+      table.header(level: 2, across(text(fill: navy, weight: "bold", wrapping(row.cells.first()))))
     } else {
       let cells = row.cells.zip(columns).map(((words, column)) => cell(words, column))
-      if row.style == "total" { cells.map(strong) } else { cells }
+      (if row.style == "total" { cells.map(strong) } else { cells }) + tie(place)
     }).flatten(),
-    // As a footer, the note is never left alone at the top of a page.
-    ..if spec.note != "" {
-      let across = table.cell(colspan: columns.len(), align: left, inset: (x: 0pt, top: 5pt), note(spec.note))
-      (table.footer(repeat: false, across),)
-    },
+    ..if spec.note != "" { (across(colspan: columns.len(), inset: (x: 0pt, top: 5pt), note(spec.note)),) },
   )
-  let short = rows.len() <= 18 and rows.map(row => row.cells.join().len()).sum(default: 0) < 900
+  let short = rows.len() <= 18 and (spec.dense or rows.map(row => row.cells.join().len()).sum(default: 0) < 900)
   block(breakable: not short, above: 1.4em, below: 1.2em, {
     set text(size: if spec.dense or tight { 8.3pt } else { 8.8pt }, number-width: "tabular")
     set par(leading: 0.45em)
