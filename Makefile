@@ -9,7 +9,7 @@ demo: .venv/.product
 	$(BIN)/c3rbc demo
 
 test: .venv/.extra-test
-	$(BIN)/pytest -m "not slow"
+	$(BIN)/pytest -m "not slow" --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-slow: .venv/.extra-test .venv/.extra-cluster .venv/.extra-bench
 	$(BIN)/pytest -m slow
