@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from c3rbc.models.compiled import Floats, Integers
-from c3rbc.models.formulas import ABSENT, Formula, FormulaError, FormulaNumber, Library, Scope, parse
+from c3rbc.models.formulas import ABSENT, Feed, Formula, FormulaError, FormulaNumber, Library, Scope, parse
 from c3rbc.models.steps import years_from
 from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.values import Assumption
@@ -22,6 +22,10 @@ ROWS_NAMED = 100
 SHARE = (0.0, 1.0)
 RATE = (-0.5, 0.5)
 
+_USUAL_RATE = 0.04
+_USUAL = {"surrender_charge": 0, "policy_year": 1, "year": 1, "step_years": 1, "age": 60}
+"""What a formula is tried on. All else that it can name is a rate."""
+
 
 @dataclass
 class Review:
@@ -31,7 +35,13 @@ class Review:
 
     def setting(self, check: str, key: str, message: str, remedy: str | None = None) -> None:
         """An error in the project file."""
-        finding = Finding("error", check, message, remedy, column=key)
+        self._add_once(Finding("error", check, message, remedy, column=key))
+
+    def warn(self, check: str, key: str, message: str, remedy: str | None = None) -> None:
+        """A doubt about the project file."""
+        self._add_once(Finding("warning", check, message, remedy, column=key))
+
+    def _add_once(self, finding: Finding) -> None:
         if finding not in self.findings:
             self.findings.append(finding)
 
@@ -46,7 +56,18 @@ class Review:
             self.setting("formula", key, f"The formula cannot be used: {error}.", "Correct it in the project file.")
             return parse(0.0, scope)
         self.within(key, formula.numbers, bounds)
+        if not formula.numbers:
+            self._try_scale(key, formula, bounds)
         return formula
+
+    def _try_scale(self, key: str, formula: Formula, bounds: tuple[float, float]) -> None:
+        """Kernels hold a rate at its guarantee and a share at 100%, which would hide 1.5 written for 1.5%."""
+        usual: dict[str | Feed, ArrayLike] = {name: _USUAL.get(name, _USUAL_RATE) for name in formula.names}
+        usual |= {feed: _USUAL.get(feed.name, _USUAL_RATE) for feed in formula.feeds}
+        value = float(formula.on(usual))
+        if math.isfinite(value) and abs(value) > bounds[1]:
+            message = f"With every interest rate at {_USUAL_RATE:.0%}, the formula gives {value:.0%}."
+            self.warn("formula-scale", key, message, "Look for a missing % sign: write 1.5% or 0.015, not 1.5.")
 
     def within(self, key: str, values: ArrayLike, bounds: tuple[float, float]) -> None:
         low, high = bounds

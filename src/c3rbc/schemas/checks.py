@@ -22,6 +22,8 @@ WAIVABLE = {
     "reserve-far-from-model": "A policy's reserve is over twice or under half of the model's.",
     "reserve-against-model": "A policy's reserve is over 10% from the model's.",
     "book-yield": "A holding's stated yield is over half a point from the yield that its book value implies.",
+    "formula-scale": "On usual rates a formula gives an impossible value, as when a % sign is missing.",
+    "charge-never-ends": "A falling list of surrender charges does not close with 0.",
     "segment-name": "An untested segment's name is close to that of a tested one.",
     "damaged-id": "A spreadsheet has turned an identifier into a number.",
     "opening-surplus": "Imported results start from a surplus, which lowers the charge.",

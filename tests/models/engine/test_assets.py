@@ -282,3 +282,25 @@ def test_a_row_without_book_value_brings_in_nothing():
     rows = [holding(), holding(id="Z", book_value=0, par=500, fair_value=400)]
     books = run(assets=rows)
     assert (books.market_assets[0], books.investment_income[1]) == close([1000, 50])
+
+
+def test_defaults_stop_at_maturity():
+    steps = holding_steps(holding(maturity="2026-03-31", frequency=4), segment={"default_cost": 0.02})
+    assert later(steps, "defaults") == close([5, 0, 0])
+
+
+def test_a_floater_does_not_charge_its_holder_when_rates_are_negative():
+    steps = holding_steps(holding(kind="floater", margin=0.01), paths([0.04, -0.03]))
+    assert later(steps, "interest_received") == close([50, 0, 0])
+
+
+def test_a_prepayment_between_payment_dates_brings_its_accrued_interest():
+    row = holding(kind="mortgage", maturity="2027-06-30", coupon=0.1)
+    steps = holding_steps(row, segment={"prepayment": 0.5})
+    balance = 1000 * 1.1 / 2.1
+    assert steps.calls[1] == close(0.5 * balance * 1.05)
+
+
+def test_a_purchase_bears_the_default_cost_of_its_designation():
+    reinvest = [{"term": 5, "designation": "2.A", "share": 0.6}, {"term": 5, "designation": "government", "share": 0.4}]
+    assert run(segment={"reinvest": reinvest, "default_cost": None}).defaults[1] == close(600 * 0.0021)

@@ -199,3 +199,11 @@ def test_the_four_statements():
         ("balance", "Surplus"): gain,
     }
     assert lines[list(expected)].to_numpy() == close(list(expected.values()))
+
+
+@pytest.mark.parametrize(("terminal", "warned"), [("book", []), ("market", [1000]), ("surrender", [1000])])
+def test_book_value_that_stands_for_market_value_at_the_horizon_is_disclosed(terminal, warned):
+    rows = imported("asset", [(0, 0, 1000), (36, 150, 1000)])
+    rows += imported("asset", [(0, 0, 10), (12, 0, 10), (24, 10, 0)], id="gone")
+    findings = calibrated(NO_INTEREST, cash_flows=rows, projection={"terminal": terminal}).findings
+    assert [finding.amount for finding in findings if finding.check == "market-value-assumed"] == warned

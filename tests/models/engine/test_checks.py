@@ -154,3 +154,46 @@ def test_values_that_the_reader_refuses_do_not_break_the_other_checks(seed):
     prepared = prepare(products=products, inforce=inforce, assets=assets, mortality=TABLE)
     assert prepared.model is None
     assert len(prepared.tables["policies"]) == 200
+
+
+WHOLE = {"kind": "traditional-life", "mortality": 0, "lapse": 0}
+
+
+@pytest.mark.parametrize(
+    ("product", "columns", "expected"),
+    [
+        (STILL | {"crediting": "earned_rate - 1.5"}, {}, ("formula-scale", "products.X.crediting")),
+        (STILL | {"lapse": "5 + 2 * (ust(5) - credited_rate)"}, {}, ("formula-scale", "products.X.lapse")),
+        (STILL | {"mortality": "0.8 * 1.09^(age - 40)"}, {}, ("formula-scale", "products.X.mortality")),
+        (STILL | {"crediting": "earned_rate - 1.5%", "lapse": "9 * (ust(5) - 6%)"}, {}, None),
+        (STILL | {"surrender_charge": [0.07, 0.05, 0.03]}, {}, ("charge-never-ends", "products.X.surrender_charge")),
+        (STILL | {"surrender_charge": [0.07, 0.05, 0], "shock_lapse": 0.3}, {}, None),
+        (STILL | {"surrender_charge": 0.05, "shock_lapse": 0.3}, {}, ("setting-not-used", "products.X.shock_lapse")),
+        (STILL | {"surrender_charge": 0.05, "shock_lapse": 0.3}, {"bailout_rate": 0.02}, None),
+        (STILL, {"maturity": "2027-06-30"}, ("value-not-used", "maturity")),
+        (STILL, {"maturity": "2060-06-30"}, None),
+        (LIFE, {"guarantee_end": "2027-06-30"}, ("value-not-used", "guarantee_end")),
+        (LIFE, {"bailout_rate": 0.02}, ("value-not-used", "bailout_rate")),
+        (WHOLE | {"crediting": "ust(5)"}, {}, ("setting-not-used", "products.X.crediting")),
+        (WHOLE | {"dividend": "earned_rate - guaranteed_rate"}, {}, None),
+        (WHOLE | {"dividend": "guaranteed_rate"}, {"guaranteed_rate": None}, ("guarantee-assumed", "guaranteed_rate")),
+    ],
+)
+def test_what_would_give_a_plausible_wrong_number_is_named(product, columns, expected):
+    row = policy(face_amount=5000.0, premium=0.0, issue_age=60, **columns)
+    values = [{"product": "X", "policy_year": year, "reserve": 200.0, "cash_value": 0.0} for year in (0, 9)]
+    found = prepare(product=product, inforce=[row], assets=[holding()], tabular_values=values).findings
+    assert [(finding.check, finding.column) for finding in found] == ([expected] if expected else [])
+
+
+def test_a_mortgage_that_would_float_is_disclosed():
+    [finding] = prepare(assets=[holding(kind="mortgage", margin=0.02)]).findings
+    assert (finding.check, finding.column, finding.amount) == ("value-not-used", "margin", 1000)
+
+
+@pytest.mark.parametrize(
+    ("columns", "check"), [({}, "deep-discount"), ({"book_yield": 0.0}, "impaired"), ({"coupon": 0.0}, None)]
+)
+def test_a_bond_at_half_its_par_does_not_earn_a_high_yield_unnoticed(columns, check):
+    found = prepare(assets=[holding(par=2000.0, **columns)]).findings
+    assert [(finding.check, finding.amount) for finding in found] == ([(check, 1000)] if check else [])

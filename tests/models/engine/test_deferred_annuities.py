@@ -223,3 +223,35 @@ def test_each_row_finds_its_lr027_category_from_its_terms():
     rows = [policy(id=f"{category} {n}", **row) for category, own in expected.items() for n, row in enumerate(own)]
     found = policies(products=products, inforce=rows).category
     assert found.to_dict() == {row["id"]: row["id"].split()[0] for row in rows}
+
+
+def test_a_fixed_rate_below_the_guarantee_is_raised_to_it():
+    books = run(product=STILL | {"guarantee_years": 5}, inforce=[policy(credited_rate=0.01, guaranteed_rate=0.03)])
+    assert later(books, "account_value") == close(1000 * 1.03 ** np.arange(1, 4))
+
+
+ADJUSTED = STILL | {"guarantee_years": 3, "market_rate": 0.25, "mva": {}}
+
+
+def test_a_pierced_bailout_waives_the_adjustment():
+    assert run(product=ADJUSTED | {"lapse": 0.1, "bailout_rate": 0.01}).surrenders[1] == close(100)
+
+
+def test_a_partial_withdrawal_beyond_the_free_share_is_adjusted():
+    books = run(product=ADJUSTED | {"partial_withdrawal": 0.1, "free_withdrawal": 0.04})
+    assert books.surrenders[1] == close(40 + 60 / 1.25**2)
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_formula_sees_one_projection_year_in_all_of_its_steps(step):
+    books = run(product=STILL | {"crediting": "year * 1%"}, projection={"step": step})
+    assert later(books, "account_value") == close(1000 * np.cumprod([1.01, 1.02, 1.03]))
+
+
+def test_a_path_shows_the_yearly_rates_of_death_and_lapse():
+    terms = {"mortality": [0.01, 0.02], "lapse": [0.1, 0.2, 1], "annuitization": 0.05, "partial_withdrawal": 0.03}
+    steps = policy_steps(product=STILL | terms, inforce=[policy(count=10)], projection={"step": "quarterly"})
+    assert steps.death_rate[1:10].to_numpy() == close([0.01] * 4 + [0.02] * 5)
+    assert steps.lapse_rate[1:10].to_numpy() == close([0.1] * 4 + [0.2] * 4 + [1])
+    assert steps.in_force[4] == close(10 * 0.99 * 0.95 * 0.9)
+    assert steps.loc[[0, 10, 11, 12], ["death_rate", "lapse_rate"]].isna().all(axis=None)

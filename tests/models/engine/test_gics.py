@@ -93,3 +93,8 @@ def test_lr027_categories():
     ]
     found = policies(products={"X": GIC, "W": GIC | {"withdrawals": 0.02}}, inforce=rows)
     assert list(found.category) == list(found.index)
+
+
+def test_expenses_stop_at_maturity():
+    books = run(product=GIC | {"expenses": {"of_account": 0.01}}, inforce=[contract(maturity="2026-03-31")])
+    assert later(books, "expenses") == close([2.5, 0, 0])

@@ -167,3 +167,56 @@ def test_a_row_takes_the_tabular_values_of_its_own_age_and_sex():
     assert set(found.category) == {"life"}
     [two_tables] = errors(product=TRADITIONAL, inforce=rows, tabular_values=TABULAR + own)
     assert (two_tables.check, two_tables.row) == ("tabular-values", 2)
+
+
+@pytest.mark.parametrize("step", STEPS)
+@pytest.mark.parametrize("last_given", [10, 14])
+def test_an_endowment_is_paid_and_takes_no_more_premiums(step, last_given):
+    values = [{"policy_year": n, "reserve": min(100.0 * n, 1000)} for n in range(1, last_given + 1)]
+    books = run(
+        product=TRADITIONAL,
+        inforce=[whole_life(issue_date="2017-08-15", reserve=8375, premium=800)],
+        tabular_values=[row | {"product": "X", "cash_value": row["reserve"]} for row in values],
+        projection={"step": step},
+    )
+    assert later(books, "premiums") == close([800, 800 * 0.625, 0])
+    assert later(books, "scheduled_benefits") == close([0, 10_000, 0])
+    assert later(books, "reserve") == close([9375, 0, 0])
+
+
+def test_a_traditional_loan_can_follow_the_dividend_rate():
+    steps = policy_steps(
+        product=TRADITIONAL | {"loans": {"rate": "credited_rate + 1%"}},
+        inforce=[whole_life(policy_loan=90, credited_rate=0.05)],
+        tabular_values=TABULAR,
+    )
+    assert steps.policy_loan_flow[1] == close(108 - 90 * 1.06)
+
+
+def test_a_dividend_and_a_loan_rate_are_set_on_the_opening_curve():
+    steps = policy_steps(
+        paths([0.03, 0.08]),
+        product=TRADITIONAL | {"dividend": "ust(1)", "loans": {"rate": "ust(1)"}},
+        inforce=[whole_life(policy_loan=90)],
+        tabular_values=TABULAR,
+    )
+    assert steps.policy_dividends[1] == close(30)
+    assert steps.policy_loan_flow[1] == close(108 - 90 * 1.03)
+
+
+@pytest.mark.parametrize("product", [UNIVERSAL, TRADITIONAL])
+def test_the_lapse_multiplier_scales_life_lapses(product):
+    company = {"inforce": [whole_life(account_value=1000)], "tabular_values": TABULAR}
+    steps = policy_steps(product=product | {"lapse": 0.1}, projection={"lapse_multiplier": 1.5}, **company)
+    assert steps.in_force.to_numpy() == close(0.85 ** np.arange(4))
+
+
+def test_only_the_premium_that_is_left_after_commission_earns_interest():
+    books = run(product=UNIVERSAL | {"premiums": {"commission": 0.3, "tax": 0.02}}, inforce=[insured(premium=100)])
+    assert books.investment_income[1] == close(0.05 * (1000 + 68))
+
+
+def test_death_at_the_end_of_a_table_is_certain_whatever_the_multiplier():
+    product = UNIVERSAL | {"mortality": {"table": "t.csv", "multiplier": 0.5}}
+    books = run(product=product, inforce=[insured()], mortality=by_age("t.csv", {50: 0.4, 51: 1.0}))
+    assert later(books, "account_value") == close([800, 0, 0])

@@ -173,3 +173,27 @@ def test_what_sales_cannot_raise_is_borrowed():
     books = run(paths([0.05, 0.25]), product=STILL | {"lapse": 1}, assets=[zero(4)], segment=SELL)
     assert later(books, "borrowing") == close(488 * 1.26 ** np.arange(3))
     assert later(books, "surplus") == close(-488 * 1.26 ** np.arange(3))
+
+
+def test_assets_at_market_are_net_of_loans():
+    books = run(paths([0.05, 0.1]), product=STILL | {"lapse": 0.3}, assets=[holding()])
+    assert books.market_assets[1] == close(1000 * price(0.05, 9, 0.1) - 250)
+
+
+def test_the_least_loss_is_a_share_of_book_value_and_not_an_amount():
+    assets = [holding(book_value=900, maturity="2027-12-31"), holding(id="small", book_value=100)]
+    segment = {"shortfall": {"method": "sell", "order": "least-loss-first"}}
+    books = run(paths([0.05, 0.1]), product=STILL | {"lapse": 0.1}, assets=assets, segment=segment)
+    assert books.realized_gains[1] == close(50 - 50 / price(0.05, 1, 0.1))
+
+
+def test_an_account_is_matched_at_its_mean_time_to_exit():
+    """A tenth leaves each quarter, so the target is 2.5 years. At no interest a zero's duration is its term."""
+    mix = [{"kind": "zero", "term": 1, "share": 0.5}, {"kind": "zero", "term": 4, "share": 0.5}]
+    books = run(
+        paths([0.0]),
+        product=STILL | {"lapse": 1 - 0.9**4},
+        segment={"reinvest": mix, "match_duration": "liabilities", "top_up": "cash"},
+        projection={"step": "quarterly", "years": 2},
+    )
+    assert books.maturities[2] == close(450, rel=1e-4)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.models.engine.company import paths, run
+from tests.models.engine.company import paths, policy, run
 from tests.models.engine.worked import STEPS, by_age, close, later, policies
 
 MALE = {age: min(0.02 * 1.35 ** (age - 70), 1) for age in range(65, 86)}
@@ -158,3 +158,10 @@ def test_lr027_categories():
     products = {"X": PAYOUT, "Y": PAYOUT | {"kind": "structured-settlement"}}
     found = policies(products=products, inforce=rows, mortality=TABLES)
     assert list(found.category) == list(found.index)
+
+
+def test_expenses_rest_on_the_opening_reserve_and_prices():
+    expenses = {"of_account": 0.01, "per_policy": 3, "inflation": 0.1}
+    product = {"kind": "payout-annuity", "valuation_rate": 0, "frequency": 1, "expenses": expenses}
+    books = run(product=product, inforce=[policy(payment=500, form="certain", certain_years=2, count=2)])
+    assert later(books, "expenses") == close([10 + 6, 5 + 6.6, 0])

@@ -21,6 +21,7 @@ SPREADS = (-0.05, 0.5)
 """The range in which a spread is sought."""
 _MOST_OF_PAR = 3
 _HIGHEST_YIELD_RAISED_TO = 0.15
+_DISTRESSED_YIELD, _DISTRESSED_PRICE = 0.12, 0.8
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,13 @@ def _reconcile_yields(terms: Terms, holdings: Records, force: Floats, rules: Rul
     differs |= terms.fixed_income & ~np.isnan(stated) & ~plausible(stated)
     message = "It is over half a point from the yield that book value implies, or is not plausible, and is not used."
     rows.report("warning", "book-yield", differs, "book_yield", message, "Check par, coupon, maturity and the units.")
+    distressed = (implied > _DISTRESSED_YIELD) & (terms.book < _DISTRESSED_PRICE * terms.par) & ~unexplained
+    message = (
+        f"It is carried far below par and states no yield, so it is taken to be paid in full and to earn over "
+        f"{_DISTRESSED_YIELD:.0%} a year."
+    )
+    hit = distressed & terms.fixed_income & np.isnan(stated)
+    rows.report("warning", "deep-discount", hit, "book_value", message, "If it is impaired, give its book_yield.")
 
     stated_force = terms.frequency * np.log1p(np.where(scaled, stated, 0) / terms.frequency)
     interest = holdings["par"] * holdings["coupon"] * years_accrued(holdings["maturity"], holdings["frequency"])

@@ -89,6 +89,9 @@ def read_terms(rows: Rows, segment: Segment, key: str, step_length: float) -> Te
     )
     rows.report("error", "negative-holding", book < 0, "book_value", "A negative book value cannot be projected.",
                 "Net it against its holding, or give its cash flows under inputs.cash_flows.")  # fmt: skip
+    floating_loan = terms.of_kind("mortgage") & ~rows.blank("margin")
+    message, remedy = "It is not used: a mortgage keeps its coupon.", "Use the kind floater if its rate floats."
+    rows.report("warning", "value-not-used", floating_loan, "margin", message, remedy)
     terms.assume(
         "no-book-value", book == 0, "book_value", "It has no book value, so nothing is expected from it.", None, "note"
     )

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from c3rbc.models.compiled import LANES, Floats, Integers, Lanes, Record, Records, clip, inline, lane_records, records
 from c3rbc.models.formulas import FormulaNumber, Scope
 from c3rbc.models.formulas.parser import FEEDS, FUNCTIONS
-from c3rbc.models.review import RATE, SHARE, Rows
+from c3rbc.models.review import RATE, SHARE, Mask, Rows
 from c3rbc.models.steps import DAY, INSTANT, Market, Step, per_step
 from c3rbc.schemas.products import InterestSensitive, Liability
 from c3rbc.schemas.projection import Projection
@@ -75,15 +75,19 @@ class Policies(Rows):
         return self.retained("account_value", self.numbers("reserve"))
 
     def credited_rates(self) -> tuple[Floats, Floats]:
-        """The current rate and the guarantee."""
+        """The current rate, which is never below the guarantee, and the guarantee."""
         self.need("credited_rate", "the product credits interest")
+        guaranteed = self.guaranteed_rates()
+        return np.maximum(self.numbers("credited_rate", 0), guaranteed), guaranteed
+
+    def guaranteed_rates(self) -> Floats:
         message = "It is blank, so the guarantee is taken as 0%, which understates the risk of low rates if it is more."
         self.report("warning", "guarantee-assumed", self.blank("guaranteed_rate"), "guaranteed_rate", message)
-        return self.numbers("credited_rate", 0), self.numbers("guaranteed_rate", 0)
+        return self.numbers("guaranteed_rate", 0)
 
-    def unused(self, column: str, why: str) -> None:
-        """Disclose amounts that the product's terms leave out."""
-        hit = self.numbers(column, 0) != 0
+    def unused(self, column: str, why: str, hit: Mask | None = None) -> None:
+        """Disclose values that the product's terms leave out: those of the rows that are hit, or else any but 0."""
+        hit = self.numbers(column, 0) != 0 if hit is None else hit
         self.report("warning", "value-not-used", hit, column, f"It is not projected, because {why}.")
 
     def scheduled_payments(self) -> tuple[Rows, Floats, Floats, Integers]:
@@ -126,6 +130,15 @@ class Policies(Rows):
         values = self.review.parse(self.key(setting), assumption, scope, bounds).on({"policy_year": years})
         self.review.within(self.key(setting), values, bounds)
         return np.broadcast_to(values, years.shape).copy()
+
+    def surrender_charges(self, assumption: Assumption, bounds: tuple[float, float] = SHARE) -> Floats:
+        """By policy year. A contract's falling schedule is easily copied without the 0 that follows it."""
+        charges = self.by_policy_year("surrender_charge", assumption, bounds)
+        if isinstance(assumption, list) and 0 < charges[-1] < charges.max():
+            message = f"The last value of a list holds, so a charge of {charges[-1]:.2%} applies for ever."
+            remedy = "If the charge ends, close the list with 0."
+            self.review.warn("charge-never-ends", self.key("surrender_charge"), message, remedy)
+        return charges
 
     def records(self, **fields: ArrayLike) -> Records:
         """The fields that every kind has, and a kind's own, which also replace any of those."""

@@ -263,14 +263,15 @@ def _bailout_rates(product: DeferredAnnuity, policies: Policies) -> Floats:
 def categories(product: DeferredAnnuity, policies: Policies) -> Categories:
     charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
     charge = charges.take(policies.policy_year.astype(int) - 1, mode="clip")
-    waived = policies.numbers("credited_rate") < _bailout_rates(product, policies)
+    credited = np.maximum(policies.numbers("credited_rate"), policies.numbers("guaranteed_rate", 0))
+    waived = credited < _bailout_rates(product, policies)
     renews = product.reset_years is not None
     adjusted = (product.mva is not None) & ((_guarantee_ends(product, policies) > INSTANT) | renews)
     charged = charge >= MEDIUM_RISK_CHARGE - 1e-12
     return np.select([waived, adjusted, charged], ["book-no-charge", "mva", "book-less-charge"], "book-no-charge")
 
 
-def _check_settings(product: DeferredAnnuity, policies: Policies) -> None:
+def _check_settings(product: DeferredAnnuity, policies: Policies, charges: Floats) -> None:
     def refuse(setting: str, why: str) -> None:
         policies.review.setting("setting-not-used", policies.key(setting), f"It has no effect, because {why}.")
 
@@ -280,6 +281,10 @@ def _check_settings(product: DeferredAnnuity, policies: Policies) -> None:
         refuse("mva", no_guarantee)
     if product.shock_at == "guarantee-end" and not (guaranteed and product.shock_lapse is not None):
         refuse("shock_at", no_guarantee if product.shock_lapse is not None else "there is no shock_lapse")
+    can_bail_out = charges.any() and (_bailout_rates(product, policies) > -1).any()
+    charge_ends = can_bail_out or ((charges[:-1] > 0) & (charges[1:] <= 0)).any()
+    if product.shock_lapse is not None and product.shock_at == "charge-end" and not charge_ends:
+        refuse("shock_lapse", "shock_at is charge-end and the product has no surrender charge that ends")
     if product.valuation_rate is not None and product.reserve != "carvm":
         refuse("valuation_rate", "the reserve is not carvm")
     if product.reserve == "carvm":
@@ -293,10 +298,10 @@ def _check_settings(product: DeferredAnnuity, policies: Policies) -> None:
 
 
 def build(product: DeferredAnnuity, policies: Policies) -> Block:
-    _check_settings(product, policies)
+    charges = policies.surrender_charges(product.surrender_charge)
+    _check_settings(product, policies, charges)
     credited, guaranteed = policies.credited_rates()
     mortality = lives(policies, "mortality", product.mortality)
-    charges = policies.by_policy_year("surrender_charge", product.surrender_charge)
     issue_age = np.clip(policies.numbers("issue_age", 0), 0, POLICY_YEARS)
     rows = policies.records(
         account_value=policies.account_value(),

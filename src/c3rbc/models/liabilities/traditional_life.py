@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.models.compiled import Floats, Integers, Record, Records, greater, inline, kernel, lanes_of
-from c3rbc.models.formulas import FormulaNumber, Seen, evaluate
+from c3rbc.models.formulas import ABSENT, FormulaNumber, Seen, evaluate
 from c3rbc.models.liabilities.block import (
     POLICY_YEARS,
     Block,
@@ -77,15 +77,23 @@ def _advance(policies: Records, state: Records, terms: Terms, step: Step, books:
         ledger.policy_dividends += (
             opening_reserve * greater(evaluate(terms.dividend, step.opening, seen), 0.0) * step.length
         )
-        collect_premium(policy, now.in_force, terms.premiums, step, ledger)
+        premiums = terms.premiums
+        premiums = PremiumTerms(
+            min(premiums.years, policy.final_year), premiums.suspension, premiums.load, premiums.commission
+        )
+        collect_premium(policy, now.in_force, premiums, step, ledger)
 
         deaths = now.in_force * in_year(terms.death_rates[policy.life], year)
+        staying = now.in_force - deaths
+        if policy.final_year <= policy.duration + step.end + INSTANT:
+            ledger.scheduled_benefits += staying * _tabular(terms.reserves, policy, step.end)
+            staying = staying * 0
         lapse_rate = step_rate(evaluate(terms.lapse, step.closing, seen) * terms.lapse_multiplier, step)
-        lapsed = (now.in_force - deaths) * (1.0 if step.last_day else lapse_rate)
+        lapsed = staying * (1.0 if step.last_day else lapse_rate)
         cash_value = _tabular(terms.cash_values, policy, step.end)
         ledger.death_benefits += deaths * policy.face_amount
         ledger.surrenders += lapsed * cash_value
-        now.in_force = now.in_force - deaths - lapsed
+        now.in_force = staying - lapsed
 
         now.loan = renew_loan(now.loan, now.in_force * cash_value, policy, terms.loans, step, seen, ledger)
         ledger.cash_value += now.in_force * cash_value
@@ -111,15 +119,19 @@ def categories(product: TraditionalLife, policies: Policies) -> Categories:
     return "life"
 
 
-def _tables(policies: Policies) -> tuple[Integers, Floats, Floats]:
-    """Each row's plan, and the plans' reserves and cash values. Years between those given are interpolated."""
+def _tables(policies: Policies) -> tuple[Integers, Floats, Floats, Floats]:
+    """Each row's plan, and the plans' reserves, cash values and years of endowment.
+
+    Years between those given are interpolated. A plan endows once its reserve comes to rest at 1,000 or more.
+    """
     values = policies.tables["tabular_values"]
     values = values[values["product"] == policies.name]
     wanted = pd.MultiIndex.from_arrays([policies.numbers("issue_age", -1), policies.frame["sex"].fillna("")])
     plan, plans = wanted.factorize()
     anniversaries = np.arange(POLICY_YEARS + 1)
     reserves, cash_values = np.zeros((2, len(plans), len(anniversaries)))
-    first_year, last_year = np.full(len(plans), np.inf), np.zeros(len(plans))
+    first_year, final_year = np.full((2, len(plans)), np.inf)
+    last_year = np.zeros(len(plans))
     for position, (age, sex) in enumerate(plans):
         own = values[(values["issue_age"].fillna(age) == age) & (values["sex"].fillna(sex) == sex)]
         own = own.sort_values("policy_year")
@@ -127,7 +139,9 @@ def _tables(policies: Policies) -> tuple[Integers, Floats, Floats]:
             continue
         years = own["policy_year"].to_numpy(float)
         first_year[position] = 0 if years[0] <= 1 else years[0]
-        last_year[position] = np.inf if own["reserve"].iloc[-1] >= 1000 else years[-1]
+        last_year[position], given = years[-1], own["reserve"].to_numpy(float)
+        if given[-1] >= 1000:
+            last_year[position], final_year[position] = np.inf, years[np.argmax(given == given[-1])]
         for table, column in ((reserves, "reserve"), (cash_values, "cash_value")):
             table[position] = np.interp(anniversaries, years, own[column] / 1000, left=0)
     horizon = policies.duration + policies.projection.years
@@ -139,7 +153,7 @@ def _tables(policies: Policies) -> tuple[Integers, Floats, Floats]:
         "inputs.tabular_values does not give one set of values for this age and sex from now to the horizon.",
         "Give each policy year once, up to the horizon or to a reserve of 1,000.",
     )
-    return plan.astype(np.int64), reserves, cash_values
+    return plan.astype(np.int64), reserves, cash_values, final_year
 
 
 def build(product: TraditionalLife, policies: Policies) -> Block:
@@ -149,7 +163,7 @@ def build(product: TraditionalLife, policies: Policies) -> Block:
         if getattr(product.premiums, setting) != 0:
             message = "It applies only to products with an account."
             policies.review.setting("setting-not-used", policies.key(f"premiums.{setting}"), message)
-    plan, reserves, cash_values = _tables(policies)
+    plan, reserves, cash_values, final_year = _tables(policies)
     deaths = lives(policies, "mortality", product.mortality)
     terms = Terms(
         crediting=policies.formula("crediting", product.crediting, RATE),
@@ -164,8 +178,16 @@ def build(product: TraditionalLife, policies: Policies) -> Block:
         upkeep=policies.upkeep,
     )
     formulas = policies.review.library.formulas
-    rates_matter = any("credited_rate" in formulas[number].names for number in (terms.dividend, terms.lapse))
-    credited, guaranteed = policies.credited_rates() if rates_matter else (0.0, policies.numbers("guaranteed_rate", 0))
+    numbers = (terms.dividend, terms.lapse, *terms.loans)
+    named = {name for number in numbers if number != ABSENT for name in formulas[number].names}
+    credited = guaranteed = np.zeros(len(policies))
+    if "credited_rate" in named:
+        credited, guaranteed = policies.credited_rates()
+    elif "guaranteed_rate" in named:
+        guaranteed = policies.guaranteed_rates()
+    if "credited_rate" not in named and product.crediting != "credited_rate":
+        message = "It has no effect, because no formula of the product, such as `dividend`, names credited_rate."
+        policies.review.setting("setting-not-used", policies.key("crediting"), message)
     rows = policies.records(
         credited_rate=credited,
         guaranteed_rate=guaranteed,
@@ -175,6 +197,7 @@ def build(product: TraditionalLife, policies: Policies) -> Block:
         loan_share=0.0,
         life=deaths.cell,
         plan=plan,
+        final_year=final_year[plan],
     )
     _value_at_opening(rows, terms)
     rows["loan_share"] = loan_share(rows)

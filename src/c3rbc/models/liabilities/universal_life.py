@@ -159,6 +159,8 @@ def build(product: UniversalLife, policies: Policies) -> Block:
         policies.unused("premium", "single-premium life takes no more premiums")
     else:
         policies.need("premium", "the product takes premiums or charges on them")
+    policies.unused("guarantee_end", "life insurance can change its rate at once", policies.times("guarantee_end") > 0)
+    policies.unused("bailout_rate", "life insurance has no bailout")
     credited, guaranteed = policies.credited_rates()
     deaths = lives(policies, "mortality", product.mortality)
     charges = lives(policies, "mortality_charge", product.mortality_charge)
@@ -184,7 +186,7 @@ def build(product: UniversalLife, policies: Policies) -> Block:
         increasing=product.death_benefit == "increasing",
         charge_on_account=product.surrender_charge_base == "account",
         cash_value_weight={"account-value": 0.0, "mean": 0.5, "cash-value": 1.0}[product.reserve],
-        surrender_charge=policies.by_policy_year("surrender_charge", product.surrender_charge, (0, most)),
+        surrender_charge=policies.surrender_charges(product.surrender_charge, (0, most)),
         death_rates=deaths.per_step(policies.projection.steps_per_year),
         mortality_charges=charges.per_step(policies.projection.steps_per_year),
         premiums=premium_terms(product.premiums, policies),

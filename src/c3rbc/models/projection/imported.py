@@ -82,6 +82,11 @@ def read_imported(frame: pd.DataFrame, projection: Projection, review: Review) -
     }
     for message, hit in faults.items():
         rows.report("error", "imported-cash-flows", hit, "month", message)
+    if projection.terminal != "book":
+        unpriced = frame["id"][rows.blank("market_value") & (book != 0) & (month > 0)]
+        hit = frame["id"].isin(unpriced) & (by_item["month"].transform("max") >= ends[-1]) & ~frame["id"].duplicated()
+        message = f"The item lacks market values, so terminal: {projection.terminal} takes its book value for them."
+        rows.report("warning", "market-value-assumed", hit.to_numpy(), "market_value", message, "Give market values.")
 
     for (_, scenario), path in paths:
         flows[str(scenario)] = flows.get(str(scenario), 0) + _by_step(path, ends)

@@ -132,7 +132,7 @@ def prepare(project: Project, pack: RulePack, tables: Tables) -> Prepared:
             segments.append(_segment(name, own, project, pack, tables, review))
         elif project.segments[name].model_fields_set:
             message = "Nothing is projected in this segment, so its settings are not used."
-            review.findings.append(Finding("warning", "setting-not-used", message, column=f"segments.{name}"))
+            review.warn("setting-not-used", f"segments.{name}", message)
 
     in_order = [pd.concat(parts).sort_index()] if parts else []
     for items in (
@@ -161,7 +161,7 @@ def _opening_curve(curves: Curves, review: Review) -> Curves:
     opening = curves.at(0.0)
     if np.ptp(opening, axis=0).max() > 1e-9:
         message = "The scenarios start from different curves. Spreads and margins are fitted to their median."
-        review.findings.append(Finding("warning", "opening-curves-differ", message, column="scenarios"))
+        review.warn("opening-curves-differ", "scenarios", message)
     return replace(curves, ids=("opening",), months=np.zeros(1), rates=np.median(opening, axis=0, keepdims=True))
 
 

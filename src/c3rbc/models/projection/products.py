@@ -7,8 +7,7 @@ from c3rbc.models.compiled import Floats
 from c3rbc.models.liabilities import KINDS, Block, Policies
 from c3rbc.models.projection.model import ProductModel
 from c3rbc.models.review import Review
-from c3rbc.schemas.findings import Finding
-from c3rbc.schemas.products import LifeInsurance
+from c3rbc.schemas.products import Gic, LifeInsurance
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import Tables
@@ -47,7 +46,7 @@ def build_products(
         policies = Policies(frame, "reserve", review, name, product, project.projection, tables)
         if frame.empty:
             message = "No in-force row has this product, so its settings are not used."
-            review.findings.append(Finding("warning", "setting-not-used", message, column=f"products.{name}"))
+            review.warn("setting-not-used", f"products.{name}", message)
         if not isinstance(product, LifeInsurance):
             message, remedy = (
                 "Only life insurance is projected with policy loans.",
@@ -78,6 +77,9 @@ def build_products(
             reserve=policies.retained("reserve"),
             policy_loans=policies.retained("policy_loan", 0),
         )
+        if product.tested and not isinstance(product, Gic):
+            ends = policies.times("maturity") <= project.projection.years
+            policies.unused("maturity", "only a GIC ends on that date, so the row stays in force after it", ends)
         if product.tested:
             block, ratio = _tie_to_extract(kind.build(product, policies), policies)
             part = part.assign(model_reserve=block.policies["model_reserve"], reserve_ratio=ratio)

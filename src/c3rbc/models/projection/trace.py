@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from c3rbc.models.compiled import Records
+from c3rbc.models.compiled import Floats, Records
+from c3rbc.models.liabilities import Block
 from c3rbc.models.projection.model import Model
 from c3rbc.models.projection.segment import SegmentRun
 from c3rbc.models.scenarios.curves import Curves
-from c3rbc.models.steps import Path, ledgers
+from c3rbc.models.steps import INSTANT, Path, ledgers
 from c3rbc.schemas.findings import refusal
 
 _POLICY_FIELDS = (
@@ -39,6 +40,22 @@ def _table(path: Path, segment: str, history: Records, fields: tuple[str, ...]) 
     return pd.DataFrame(steps | {name: history[name][:, 0] + 0.0 for name in fields})
 
 
+def _decrements(block: Block, path: Path, history: Records, in_force: Floats) -> dict[str, Floats]:
+    """Each step's deaths and lapses as yearly rates, from the share of the row that it left in force."""
+    policy, now, shares = block.policies[0], history[1:], {}
+    gone = np.zeros(len(now))
+    with np.errstate(all="ignore"):
+        if "life" in policy.dtype.names:
+            years = np.ceil(policy["duration"] + path.times[1:] - INSTANT).astype(int)
+            shares["death_rate"] = block.terms.death_rates[policy["life"]].take(years - 1, mode="clip")
+            # Annuitization takes a share of the account before lapses do. An endowment, which has none, takes all.
+            paid_out = now["scheduled_benefits"] / (now["account_value"] + now["account_released"])
+            gone = shares["death_rate"] + np.minimum(np.nan_to_num(paid_out[:, 0]), 1)
+        shares["lapse_rate"] = np.where(gone < 1 - INSTANT, 1 - in_force[1:] / in_force[:-1] / (1 - gone), np.nan)
+    yearly = {name: np.round(1 - (1 - share) ** path.per_year, 12) + 0.0 for name, share in shares.items()}
+    return {name: np.r_[np.nan, np.where(in_force[:-1] > 0, rates, np.nan)] for name, rates in yearly.items()}
+
+
 def trace_policy(model: Model, curves: Curves, scenario: str, id: str) -> pd.DataFrame:
     """Amounts are net of any quota share. Flows that are 0 throughout are left out."""
     path = _path(model, curves, scenario)
@@ -57,7 +74,11 @@ def trace_policy(model: Model, curves: Curves, scenario: str, id: str) -> pd.Dat
                     block.advance(state, run.advance(number), history[number])
                 states.append({name: part[name][0, 0] for name, part in shown.items()})
             fields = tuple(name for name in _POLICY_FIELDS if history[name].any())
-            return _table(path, segment.name, history, fields).join(pd.DataFrame(states))
+            table = _table(path, segment.name, history, fields).join(pd.DataFrame(states))
+            if "in_force" not in shown:
+                return table
+            share = table.pop("in_force").to_numpy()
+            return table.assign(**_decrements(block, path, history, share), in_force=share * policy["count"])
     raise refusal("unknown-policy", f"No projected policy has the id {id}.", "Untested rows have no path.")
 
 
