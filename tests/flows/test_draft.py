@@ -76,6 +76,19 @@ def test_where_there_are_several_segments_the_user_chooses(tmp_path):
     assert "defaults" not in read_yaml(file)["inputs"]["assets"]
 
 
+def test_several_extracts_become_a_list_and_each_unnamed_product_its_own(tmp_path):
+    deferred = write(tmp_path / "a.csv", table("inforce", AV=["1"], issue_age=["60"], product=None))
+    payout = write(tmp_path / "b.csv", table("inforce", annual_income=["12"], form=["refund"], product=None))
+    file = init(tmp_path / "project", inforce=[deferred, payout])
+    keys = read_yaml(file)
+    sources = [(source["path"], source["defaults"]["product"]) for source in keys["inputs"]["inforce"]]
+    assert sources == [("../a.csv", "Product1"), ("../b.csv", "Product2")]
+    kinds = {name: product["kind"] for name, product in keys["products"].items()}
+    assert kinds == {"Product1": "deferred-annuity", "Product2": "payout-annuity"}
+    assert "inputs.inforce.1.codes.form.refund" in marked(file)
+    assert '# "refund" is not life, certain' in file.read_text(encoding="utf-8")
+
+
 def test_nothing_is_written_for_a_file_that_cannot_be_read_or_over_a_project(tmp_path):
     with pytest.raises(InputError, match="a PDF"):
         draft(tmp_path, assets="%PDF-1.7")

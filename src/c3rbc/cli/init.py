@@ -13,8 +13,12 @@ def init(
     policies: Annotated[int | None, typer.Option(metavar="N", help="Policies in the sample. Default: 25,000.")] = None,
     holdings: Annotated[int | None, typer.Option(metavar="N", help="Holdings in the sample. Default: 1,500.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of the sample. Default: 1.")] = None,
-    assets: Annotated[Path | None, typer.Option(metavar="FILE", help="Draft from your own holdings.")] = None,
-    inforce: Annotated[Path | None, typer.Option(metavar="FILE", help="Draft from your own in-force extract.")] = None,
+    assets: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Draft from your own holdings. May be repeated.")
+    ] = None,
+    inforce: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Draft from your own in-force extract. May be repeated.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Write the sample company as a project, or draft one from your own files."""

@@ -3,15 +3,17 @@
 import os
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 import yaml
 
 from c3rbc.data_contracts.project_file import TODO
-from c3rbc.data_contracts.reading import Reading, money_column, read_source
+from c3rbc.data_contracts.reading import Reading, money_column, read_source, stacked
 from c3rbc.data_contracts.wording import counted, listing, quoted
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.inputs import Source
@@ -46,7 +48,17 @@ _NEEDS = {
 }
 
 
-def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Path:
+@dataclass(frozen=True)
+class _Extract:
+    path: Path
+    reading: Reading
+    rows: pd.DataFrame
+    """Every record, with `defaults` applied."""
+    defaults: dict[str, str]
+    """The segment or the product, where the file names none."""
+
+
+def draft_project(folder: Path, assets: Sequence[Path], inforce: Sequence[Path]) -> Path:
     """Write project.yaml in the folder, and give its path. The extracts stay where they are."""
     file = folder / "project.yaml"
     if file.exists() or folder.is_file():
@@ -54,16 +66,12 @@ def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Pa
         raise InputError(
             [Finding("error", "exists", message, "Name a new folder.", str(file if file.exists() else folder))]
         )
-    paths = {name: path for name, path in (("assets", assets), ("inforce", inforce)) if path}
-    readings = {
-        name: read_source(TABLES[name], Source(path=str(path)), Path(), f"--{name}", date.today())
-        for name, path in paths.items()
-    }
-    unread = [f for r in readings.values() if not r.sha256 for f in r.findings if f.check not in _SETTLED_BY]
-    if faults := [finding for finding in unread if finding.severity == "error"]:
+    extracts = {"assets": list(_read("assets", assets)), "inforce": list(_read("inforce", inforce))}
+    unread = [f for e in chain(*extracts.values()) if not e.reading.sha256 for f in e.reading.findings]
+    if faults := [finding for finding in unread if finding.severity == "error" and finding.check not in _SETTLED_BY]:
         raise InputError(faults)
-    rows = {name: pd.concat([r.frame, r.rejected]) for name, r in readings.items()}
-    segments = sorted(rows["assets"]["segment"].dropna().unique()) if assets else []
+    rows = {name: stacked(TABLES[name], (extract.rows for extract in found)) for name, found in extracts.items()}
+    segments = sorted(rows["assets"]["segment"].dropna().unique()) or [_SEGMENT]
     lines = [
         f"# Drafted by c3rbc init. Replace each {TODO}; `c3rbc validate` lists those that are left.",
         "format: 1",
@@ -75,11 +83,12 @@ def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Pa
         "",
         "inputs:",
     ]
-    for name in ("assets", "inforce"):
-        if name in paths:
-            lines += _input(name, _relative(paths[name], folder), readings[name], rows[name])
-        else:
-            lines.append(f"  {name}: {TODO}  # the path of the file")
+    for name, found in extracts.items():
+        lines.append(f"  {name}:" if found else f"  {name}: {TODO}  # the path of the file")
+        for extract in found:
+            first, indent = ("    - ", "  ") if len(found) > 1 else ("    ", "")
+            lines.append(f"{first}path: {_scalar(_relative(extract.path, folder))}")
+            lines += (indent + line for line in _input(name, extract))
     lines += [
         "  # reserves: reserves.csv  # business that is charged by factor: product, segment, category, reserve",
         "",
@@ -90,14 +99,26 @@ def draft_project(folder: Path, assets: Path | None, inforce: Path | None) -> Pa
         "",
         "# Each product's segment follows c3rbc's default strategy, which the filing prints. To give your own:",
         "# segments:",
-        f"#   {_scalar((segments or [_SEGMENT])[0])}:",
+        f"#   {_scalar(segments[0])}:",
         "#     reinvest: [{kind: bond, term: 7, spread: 1%}]",
         "",
-        *_products(rows.get("inforce", TABLES["inforce"].conform()), segments or [_SEGMENT]),
+        *_products(rows["inforce"], segments),
     ]
     folder.mkdir(parents=True, exist_ok=True)
     file.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return file
+
+
+def _read(name: str, paths: Sequence[Path]) -> Iterator[_Extract]:
+    for number, path in enumerate(paths, 1):
+        reading = read_source(TABLES[name], Source(path=str(path)), Path(), f"--{name}", date.today())
+        rows = pd.concat([reading.frame, reading.rejected])
+        defaults = {}
+        if name == "assets" and rows["segment"].isna().all():
+            defaults["segment"] = _SEGMENT
+        if name == "inforce" and "product" not in {ours for _, ours in reading.headers}:
+            defaults["product"] = f"{_PRODUCT}{number}" if len(paths) > 1 else _PRODUCT
+        yield _Extract(path, reading, rows.fillna(defaults), defaults)
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -119,9 +140,9 @@ def _comment(text: str, indent: int) -> list[str]:
     return [f"{' ' * indent}# {line}" for line in textwrap.wrap(printable, 116 - indent)]
 
 
-def _input(name: str, path: str, reading: Reading, rows: pd.DataFrame) -> Iterator[str]:
+def _input(name: str, extract: _Extract) -> Iterator[str]:
+    reading, rows = extract.reading, extract.rows
     errors = [finding for finding in reading.findings if finding.severity == "error"]
-    yield from (f"  {name}:", f"    path: {_scalar(path)}")
     for key, finding in {_SETTLED_BY[f.check]: f for f in errors if f.check in _SETTLED_BY}.items():
         yield from _comment(f"{finding.message} {finding.remedy}".replace(f"--{name}.", ""), 4)
         yield f"    {key}: {TODO}"
@@ -143,12 +164,9 @@ def _input(name: str, path: str, reading: Reading, rows: pd.DataFrame) -> Iterat
         yield f"      {column}: {TODO}"
     if unused := [quoted(entry["header"]) for entry in reading.columns if "column" not in entry]:
         yield from _comment(f"Not used: {listing(unused, most=60)}.", 4)
-    if name == "assets" and rows["segment"].isna().all():
-        yield from _comment("The file names no segments, so every holding backs the same products.", 4)
-        yield f"    defaults: {{segment: {_SEGMENT}}}"
-    if name == "inforce" and "product" not in read:
-        yield from _comment("No column gives product, so every row is of one. If a column does, name it above.", 4)
-        yield f"    defaults: {{product: {_PRODUCT}}}"
+    for column, value in extract.defaults.items():
+        yield from _comment(f"No column gives {column}, so every row has this one. If a column does, name it above.", 4)
+        yield f"    defaults: {{{column}: {value}}}"
     if ended := sorted({f.value for f in errors if f.check == "terminated-policy" and f.value and f.row}):
         status = next(theirs for (_, ours), (theirs, _) in reading.headers.items() if ours == "status")
         yield "    exclude:  # policies that have ended; the filing prints their reserve"
@@ -157,6 +175,7 @@ def _input(name: str, path: str, reading: Reading, rows: pd.DataFrame) -> Iterat
         yield "    codes:  # theirs: ours"
         for (_, ours), (theirs, _) in reading.headers.items():
             if values := sorted(value for column, value in unknown if column == theirs):
+                yield from _comment(next(f.message for f in errors if (f.column, f.value) == (theirs, values[0])), 6)
                 yield from (f"      {ours}:", *(f"        {_scalar(value)}: {TODO}" for value in values[:50]))
     yield f"    # control_totals: {{rows: ..., {money_column(TABLES[name])}: ...}}  # from the ledger"
 
