@@ -47,6 +47,29 @@ def test_assets_by_maturity_add_up_and_show_no_partial_fair_value():
     assert table["fair_value"].isna().tolist() == [False, True, False, True]
 
 
+def test_a_written_off_holding_without_a_fair_value_does_not_blank_the_total():
+    held = TABLES["assets"].conform(pd.DataFrame({"book_value": [100.0, 0.0], "fair_value": [90.0, None]}))
+    assert summaries.assets_by(held, pd.Series(["a", "b"]))["fair_value"].tolist() == [90, 0, 90]
+
+
+def test_findings_count_the_rows_that_are_not_listed_and_no_money_twice():
+    found = [
+        ("blank", "a.csv", 2, "rate", None, 1.0),
+        ("blank", "a.csv", None, "rate", "9,999 more rows", 899.0),
+        ("blank", "b.csv", 2, "rate", "7 more rows", 5.0),
+        ("default", "a.csv", None, "product", None, 800.0),
+        ("default", "a.csv", None, "issue_date", None, 800.0),
+    ]
+    frame = pd.DataFrame(found, columns=["check", "file", "row", "column", "value", "amount"])
+    table = summaries.findings_by_check(TABLES["findings"].conform(frame.assign(severity="note", message="Odd.")))
+    assert table[["file", "rows", "amount", "message"]].fillna({"rows": 0}).to_numpy().tolist() == [
+        ["a.csv", 10_000, 900, "rate: Odd."],
+        ["a.csv", 0, 800, "issue_date: Odd."],
+        ["a.csv", 0, 800, "product: Odd."],
+        ["b.csv", 1, 5, "rate: Odd."],
+    ]
+
+
 def test_findings_are_grouped_without_their_rows_and_values():
     found = {
         "severity": "warning",
@@ -58,8 +81,8 @@ def test_findings_are_grouped_without_their_rows_and_values():
         "amount": [1.0, 5.0, 6.0],
     }
     table = summaries.findings_by_check(TABLES["findings"].conform(pd.DataFrame(found)))
-    assert table[["check", "findings", "amount", "message"]].to_numpy().tolist() == [
-        ["large", 2, 11, "inforce.csv: odd."],
-        ["small", 1, 1, "inforce.csv: odd."],
+    assert table[["check", "file", "rows", "amount", "message"]].to_numpy().tolist() == [
+        ["large", "inforce.csv", 2, 11, "odd."],
+        ["small", "inforce.csv", 1, 1, "odd."],
     ]
     assert "P-1" not in table.to_csv() and "471" not in table.to_csv()

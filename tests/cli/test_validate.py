@@ -54,12 +54,18 @@ def test_the_summary_shows_each_column_the_rows_and_the_findings_in_groups(tmp_p
     for expected in (
         "credited_rate Current Rate usual name percent",
         "Not used: Agent",
-        "Rows read: 6, 600.00 Rows accepted: 6, 600.00",
+        "Rows read: 6, with 600.00 of reserve Rows accepted: 6, with 600.00 of reserve",
         "6 in all; 600 affected",
         "The project is ready to run: 0 errors",
     ):
         assert expected in words
     assert words.count("[reserve-below-cash-value]") == 3
+
+
+def test_a_fault_of_a_whole_column_is_not_printed_over_and_over(tmp_path):
+    inforce = table("inforce", issue_age=["60"] * 30, AV=["100"] * 30)
+    errors = c3rbc("validate", write_project(tmp_path, FILES | {"inforce.csv": inforce}, **KEYS)).stderr
+    assert (errors.count('"credited_rate": It is blank'), "30 in all" in errors) == (3, True)
 
 
 def test_every_finding_goes_to_a_workbook_that_is_never_overwritten(tmp_path):

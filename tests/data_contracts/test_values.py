@@ -187,6 +187,12 @@ def test_money_for_each_policy_must_be_confirmed(read):
         assert values(read(content, "inforce", per_policy=each).frame, "account_value") == [account]
 
 
+def test_a_notes_money_is_that_of_the_whole_row(read):
+    content = table("inforce", reserve=["50"], policy_count=["3"])
+    findings = read(content, "inforce", per_policy=True, defaults={"sex": "F"}).findings
+    assert [finding.amount for finding in findings if finding.check == "default"] == [150]
+
+
 def test_ages_from_dates_of_birth_need_their_basis(read):
     content = table("inforce", DOB=["1959-12-15", "1959-12-16"])
     assert faults(read(content, "inforce").findings) == [("ambiguous-age", None, "DOB")]

@@ -24,7 +24,8 @@ def test_every_finding_is_listed_and_grouped_with_its_value_as_text(tmp_path):
     readings = TABLES["column_readings"].conform(pd.DataFrame({"header": ["Échéance"], "column": ["maturity"]}))
     write_findings(TABLES["findings"].conform(found), tmp_path / "findings.xlsx", readings)
     book = openpyxl.load_workbook(tmp_path / "findings.xlsx")
-    assert [row[:4] for row in rows(book["By check"])] == [["error", "unreadable", 2, 150], ["note", "units", 1, None]]
+    by_check = [row[:4] for row in rows(book["By check"])]
+    assert by_check == [["error", "unreadable", 2, 150], ["note", "units", None, None]]
     assert [(row[3], row[5]) for row in rows(book["Findings"])] == [(None, None), (1204, "=1+1"), (7, "00123")]
     assert book["Findings"]["F7"].data_type == "s"
     assert rows(book["Columns"])[0][2:4] == ["Échéance", "maturity"]

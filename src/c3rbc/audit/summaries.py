@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from c3rbc.data_contracts.log import rows_not_listed
 from c3rbc.models.scenarios.curves import Curves
+from c3rbc.models.scenarios.statistics import weighted_quantiles
 
 TOTAL = "Total"
 
@@ -23,9 +25,7 @@ def percentiles(paths: pd.DataFrame, value: str, *, by: str, weights: pd.Series 
     """
     grid = paths.pivot(index="scenario", columns=by, values=value)
     chances = None if weights is None else weights.loc[grid.index].to_numpy(float)
-    # Twenty weights of 5% add up to 95% only within rounding.
-    reached = np.array(list(_LEVELS.values())) - 1e-12
-    levels = np.quantile(grid.to_numpy(float), reached, axis=0, method="inverted_cdf", weights=chances)
+    levels = weighted_quantiles(grid.to_numpy(float), _LEVELS.values(), chances)
     return pd.DataFrame({"min": grid.min(), **dict(zip(_LEVELS, levels, strict=True)), "max": grid.max()})
 
 
@@ -51,8 +51,13 @@ def totals(frame: pd.DataFrame, by: Sequence[str], amounts: Sequence[str]) -> pd
     return with_total(groups.reset_index(), by[0], ["rows", *amounts])
 
 
+def lacks_fair_value(assets: pd.DataFrame) -> bool:
+    """Schedule D prints no values for a holding that is written off, which leaves no gap in a sum."""
+    return bool((assets["fair_value"].isna() & assets["book_value"].ne(0)).any())
+
+
 def assets_by(assets: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
-    """Holdings by group and in total. Fair value is blank unless every holding of the group gives one."""
+    """Holdings by group and in total. Fair value is blank if a holding that has a book value gives none."""
 
     def describe(group: object, rows: pd.DataFrame) -> dict[str, object]:
         book, paying = rows["book_value"].sum(), rows.dropna(subset="coupon")
@@ -62,7 +67,7 @@ def assets_by(assets: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
             "rows": len(rows),
             "book_value": book,
             "share": book / whole if whole else np.nan,
-            "fair_value": rows["fair_value"].sum(skipna=False),
+            "fair_value": np.nan if lacks_fair_value(rows) else rows["fair_value"].sum(),
             "coupon": (paying["coupon"] * paying["book_value"]).sum() / weight if weight else np.nan,
         }
 
@@ -125,29 +130,32 @@ def line_34_working(lines: pd.DataFrame, floor_share: float) -> pd.DataFrame:
 
 
 def findings_by_check(findings: pd.DataFrame) -> pd.DataFrame:
-    """One row for each check, gravest and largest first, without the rows and values that could identify a policy."""
+    """A row for each check of each file's column, gravest and largest first, without what could identify a policy.
+
+    Columns are kept apart so that no row's money counts twice. `rows` is blank for a finding that names none.
+    """
 
     def sentence(file: str, column: str, message: str) -> str:
         if pd.notna(file):
-            return f"{file}: {message}" if pd.isna(column) else f"{file}, {column}: {message}"
+            return message if pd.isna(column) else f"{column}: {message}"
         return message[:1].upper() + message[1:] + ("" if pd.isna(column) else f" (Setting: {column})")
 
-    def describe(rows: pd.DataFrame) -> dict[str, object]:
-        messages = [sentence(*found) for found in rows[["file", "column", "message"]].drop_duplicates().to_numpy()]
+    def describe(found: pd.DataFrame) -> dict[str, object]:
+        messages = [sentence(*entry) for entry in found[["file", "column", "message"]].drop_duplicates().to_numpy()]
         if (hidden := len(messages) - _MOST_MESSAGES) > 1:
             messages[_MOST_MESSAGES:] = [f"The table of findings holds {hidden:,} more messages."]
+        rest = sum(map(rows_not_listed, found.loc[found["row"].isna(), "value"].dropna()))
         return {
-            "severity": rows["severity"].iloc[0],
-            "check": rows["check"].iloc[0],
-            "findings": len(rows),
-            "amount": rows["amount"].sum(min_count=1),
+            **{name: found[name].iloc[0] for name in ("severity", "check", "file", "waiver")},
+            "rows": found["row"].nunique() + rest or np.nan,
+            "amount": found["amount"].sum(min_count=1),
             "message": "\n".join(messages),
-            "remedy": "\n".join(rows["remedy"].dropna().unique()[:_MOST_MESSAGES]),
-            "waiver": rows["waiver"].iloc[0],
+            "remedy": "\n".join(found["remedy"].dropna().unique()[:_MOST_MESSAGES]),
         }
 
-    groups = findings.groupby(["severity", "check", "waiver"], dropna=False)
-    columns = ["severity", "check", "findings", "amount", "message", "remedy", "waiver"]
-    table = pd.DataFrame([describe(rows) for _, rows in groups], columns=columns)
+    placed = findings.assign(header=findings["column"].where(findings["file"].notna()))
+    groups = placed.groupby(["severity", "check", "file", "header", "waiver"], dropna=False)
+    columns = ["severity", "check", "file", "rows", "amount", "message", "remedy", "waiver"]
+    table = pd.DataFrame([describe(found) for _, found in groups], columns=columns)
     table = table.sort_values("amount", ascending=False, key=abs, kind="stable")
     return table.sort_values("severity", key=lambda s: s.map({"error": 0, "warning": 1, "note": 2}), kind="stable")

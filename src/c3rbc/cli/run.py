@@ -98,7 +98,7 @@ def _summary(done: "Run") -> Iterator[str]:
         if summary.get(key) is not None:
             yield f"  {caption:<26}{summary[key]:>22{spec}}"
     if (alternative := summary.get("total_if_line_33_positive")) is not None:
-        yield f"  Line 33 is 0, so factors apply in full. Any tested charge above 0 would give {alternative:,.2f}."
+        yield f"  Line 33 is 0, so factors apply in full. A tested charge just above 0 would give {alternative:,.2f}."
     if summary.get("action_level", "none") != "none":
         yield f"  The RBC ratio is at the {summary['action_level']} action level."
     if summary.get("refiling_required"):

@@ -71,11 +71,13 @@ def validate(
 
 
 def _print_files(tables: "Tables") -> None:
+    from c3rbc.data_contracts.reading import money_column
     from c3rbc.data_contracts.wording import listing
+    from c3rbc.schemas.tables import TABLES
 
     reconciliation = tables["reconciliation"]
     for (name, file), columns in tables["column_readings"].groupby(["input", "file"], sort=False):
-        used = columns["column"].notna()
+        used, weight = columns["column"].notna(), (money_column(TABLES[str(name)]) or "").replace("_", " ")
         shown = columns.loc[used, ["column", "header", "matched_by", "reading", "blanks"]]
         print_table(shown, f"{name}: {file}", {"blanks": ",.0f"})
         if not used.all():
@@ -84,7 +86,7 @@ def _print_files(tables: "Tables") -> None:
             "records"
         ):
             reason = f" ({row['reason']})" if isinstance(row["reason"], str) else ""
-            money = f", {row['amount']:,.2f}" if abs(row["amount"]) >= 0 else ""
+            money = f", with {row['amount']:,.2f} of {weight}" if abs(row["amount"]) >= 0 else ""
             say(f"Rows {row['outcome']}{reason}: {row['rows']:,}{money}")
         say()
 
@@ -100,6 +102,8 @@ def _print_groups(findings: list[Finding], *, err: bool) -> None:
         say(f"{findings[0].severity.capitalize()}s", err=err)
     for (check, _, _, waiver), alike in groups.items():
         listed = alike[: _LISTED[alike[0].severity]] if alike[0].row else alike[:20]
+        if len(listed) < len(alike) and len({finding.message for finding in alike}) == 1:
+            listed = listed[: _LISTED["warning"]]  # A fault of the whole column: more rows would say nothing new.
         for finding in listed:
             say(f"  [{check}] {finding}", err=err)
         rows, amount = sum(map(rows_behind, alike)), sum(finding.amount or 0 for finding in alike)

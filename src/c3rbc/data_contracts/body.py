@@ -1,7 +1,7 @@
 """The rows of one file below its header, as they go from text to values."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +39,7 @@ class Body:
     amounts: Floats | None = None
     """Book value or reserve."""
     _pending: list[tuple[Finding, Integers, pa.Array | None]] = field(default_factory=list)
+    _notes: list[tuple[Finding, Mask]] = field(default_factory=list)
 
     def flag(
         self, severity: Severity, check: str, where: Mask, name: str | None, message: str, remedy: str | None = None
@@ -62,8 +63,8 @@ class Body:
     def note(self, check: str, where: Mask, name: str, message: str, remedy: str | None = None) -> None:
         """One note for all the records in `where`, with their money."""
         if (where := where & self.live).any():
-            amount = None if self.amounts is None else float(np.nansum(self.amounts[where]))
-            self.log.add("note", check, message, remedy, column=self.headers.get(name, name), amount=amount)
+            column = self.headers.get(name, name)
+            self._notes.append((Finding("note", check, message, remedy, self.log.file, column=column), where))
 
     def first(self, where: Mask, name: str) -> tuple[int, str]:
         """The row number and the text of the first such cell."""
@@ -72,12 +73,16 @@ class Body:
 
     def report(self) -> None:
         """Write the rows' findings to the log, now that their money is known."""
+        for note, where in self._notes:
+            amount = None if self.amounts is None else float(np.nansum(self.amounts[where]))
+            self.log.findings.append(replace(note, amount=amount))
         for fault, positions, cells in self._pending:
 
             def value(position: int, cells: pa.Array | None = cells) -> object:
                 return None if cells is None else cells[position].as_py() or None
 
             self.log.findings += row_findings(fault, positions, self.rows, value, self.amounts)
+        self._notes.clear()
         self._pending.clear()
 
 

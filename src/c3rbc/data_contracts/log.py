@@ -81,7 +81,12 @@ def row_findings(
     return findings
 
 
+def rows_not_listed(value: str | None) -> int:
+    """The number of rows in the value of a finding that stands for the rest. Any other value gives 0."""
+    rest = re.fullmatch(r"(?:and )?(\d[\d,]*) more rows?", value or "")
+    return int(rest[1].replace(",", "")) if rest else 0
+
+
 def rows_behind(finding: Finding) -> int:
     """How many rows a finding stands for."""
-    rest = re.fullmatch(r"(?:and )?(\d[\d,]*) more rows?", finding.value or "")
-    return int(rest[1].replace(",", "")) if rest and finding.row is None else 1
+    return (finding.row is None and rows_not_listed(finding.value)) or 1

@@ -14,7 +14,9 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
+from c3rbc.audit.dictionary import markdown_table
 from c3rbc.data_contracts.checks import apply_waivers
+from c3rbc.data_contracts.log import rows_behind
 from c3rbc.flows.filing import STAGES, Filing
 from c3rbc.flows.stages import InputChangedError
 from c3rbc.schemas.findings import Finding, InputError
@@ -110,19 +112,19 @@ def publish_findings(findings: Sequence[Finding]) -> None:
     kinds: dict[tuple[str, str, str | None, str | None], list[Finding]] = {}
     for finding in sorted(findings, key=lambda found: ("error", "warning", "note").index(found.severity)):
         kinds.setdefault((finding.severity, finding.check, finding.file, finding.column), []).append(finding)
-    rows = [
-        (*kind, f"{len(alike):,}", f"{sum(found.amount or 0 for found in alike):,.0f}", alike[0].row, alike[0].message)
-        for kind, alike in list(kinds.items())[:ARTIFACT_ROWS]
-    ]
+    rows = []
+    for kind, alike in list(kinds.items())[:ARTIFACT_ROWS]:
+        count, amount = sum(map(rows_behind, alike)), sum(found.amount or 0 for found in alike)
+        rows.append((*kind, f"{count:,}", f"{amount:,.0f}", alike[0].row, alike[0].message))
     header = ("Severity", "Check", "File", "Column", "Findings", "Amount", "First row", "First message")
-    _publish("c3rbc-findings", "# Findings\n\n" + (_markdown_table(header, rows) if rows else "None."))
+    _publish("c3rbc-findings", "# Findings\n\n" + (_escaped_table(header, rows) if rows else "None."))
 
 
 def _summary_page(filing: Filing) -> str:
     figures: Mapping[str, Any] = {"run folder": filing.staging.target, **filing.result.summary}
     rows = [(name, _figure(value)) for name, value in figures.items()]
     title = _escaped(f"{filing.project.company.name}, {filing.project.valuation_date}")
-    return f"# {title}\n\n{_markdown_table(('Figure', 'Value'), rows)}"
+    return f"# {title}\n\n{_escaped_table(('Figure', 'Value'), rows)}"
 
 
 def _figure(value: object) -> object:
@@ -136,8 +138,8 @@ def _escaped(value: object) -> str:
     return re.sub(r"[\\`*\[\]<>&|!#~:@]|(?<![^\W_])_|_(?![^\W_])", lambda match: f"&#{ord(match[0])};", text)
 
 
-def _markdown_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    return "\n".join(f"| {' | '.join(map(_escaped, row))} |" for row in (header, ["---"] * len(header), *rows))
+def _escaped_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    return markdown_table(header, ([_escaped(cell) for cell in row] for row in rows))
 
 
 def _publish(key: str, markdown: str) -> None:

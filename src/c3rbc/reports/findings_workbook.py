@@ -13,15 +13,15 @@ from c3rbc.reports.workbook.listings import column_widths, write_grid
 _BY_CHECK = {
     "severity": Column("Severity"),
     "check": Column("Check"),
-    "findings": Column("Findings", "count"),
+    "rows": Column("Rows", "count"),
     "amount": Column("Amount affected", "money"),
+    "file": Column("File"),
     "message": Column("What was found"),
     "remedy": Column("What to do"),
     "waiver": Column("Waived because"),
 }
 _FINDINGS = {
-    **{key: _BY_CHECK[key] for key in ("severity", "check")},
-    "file": Column("File"),
+    **{key: _BY_CHECK[key] for key in ("severity", "check", "file")},
     "row": Column("Row", "year"),
     "column": Column("Column"),
     "value": Column("Value"),

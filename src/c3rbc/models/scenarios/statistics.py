@@ -1,5 +1,7 @@
 """Figures by which a scenario set can be judged."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -7,12 +9,17 @@ from c3rbc.models.scenarios.curves import Curves, Floats
 from c3rbc.schemas.tables.scenarios import PERCENTILES, SCENARIO_INVERSIONS, SCENARIO_PERCENTILES
 
 
+def weighted_quantiles(values: Floats, levels: Iterable[float], probabilities: Floats | None) -> Floats:
+    """For each level and column, the smallest value whose cumulative probability reaches it. A row is a scenario."""
+    # A hair below each level, so that rounding in the sum of the probabilities cannot skip a scenario.
+    reached = np.array(list(levels)) - 1e-10
+    return np.asarray(np.quantile(values, reached, axis=0, weights=probabilities, method="inverted_cdf"))
+
+
 def percentiles(curves: Curves, probabilities: Floats, years: int) -> pd.DataFrame:
     """The table `scenario_percentiles`."""
     rates = curves.at(np.arange(years + 1)).transpose(0, 2, 1).reshape(len(curves.ids), -1)
-    # A hair below each level, so that rounding in the sum of the probabilities cannot skip a scenario.
-    levels = np.array(PERCENTILES) / 100 - 1e-10
-    quantiles = np.quantile(rates, levels, axis=0, weights=probabilities, method="inverted_cdf")
+    quantiles = weighted_quantiles(rates, [level / 100 for level in PERCENTILES], probabilities)
     columns = {
         "tenor": np.repeat(curves.tenors, years + 1),
         "year": np.tile(np.arange(years + 1), len(curves.tenors)),

@@ -31,8 +31,7 @@ def data(filing: Filing) -> Iterator[Block]:
     for severity, title in (("warning", "Warnings"), ("note", "Decisions made in reading and modelling")):
         found = filing.findings.query("severity == @severity and check != 'unconfirmed-rules'")  # Limits has those
         if len(found):
-            note = "Findings are grouped by check. The run's table of findings gives the file and row of each."
-            yield grid(title, found, FINDING_COLUMNS, note=note)
+            yield _findings(title, found)
         elif severity == "warning":
             yield Text("No check gave a warning.")
     yield Grid(
@@ -42,12 +41,21 @@ def data(filing: Filing) -> Iterator[Block]:
     )
 
 
-FINDING_COLUMNS = {
-    "check": Column("Check", stretch=1),
-    "message": Column("What was found", stretch=3.5),
-    "findings": Column("Findings", "count"),
-    "amount": Column("Amount affected", "money"),
-}
+def _findings(title: str, found: pd.DataFrame) -> Grid:
+    columns = {
+        "check": Column("Check", stretch=1),
+        "message": Column("What was found", stretch=3.5),
+        "rows": Column("Rows", "count"),
+        "amount": Column("Amount affected", "money"),
+    }
+    rows: list[Row] = []
+    for file, part in found.groupby(found["file"].astype("str").fillna("The settings and the results"), sort=False):
+        rows += [Row([file], "heading"), *grid("", part, columns).rows]
+    note = (
+        "A name before a colon is a column. The amount is book value or reserve, and one row can meet several checks. "
+        "The run's table of findings names the rows, or the first of them where there are many."
+    )
+    return Grid(title, list(columns.values()), rows, note)
 
 
 def assets(filing: Filing) -> Iterator[Block]:
@@ -120,7 +128,7 @@ def _composition(filing: Filing, held: pd.DataFrame) -> Grid:
         *parts, total = grid("", summaries.assets_by(held, groups), columns, total=True).rows
         rows += [Row([heading], "heading"), *parts]
     note = "Coupons are weighted by book value."
-    if "fair_value" in columns and held["fair_value"].isna().any():
+    if "fair_value" in columns and summaries.lacks_fair_value(held):
         note += " Fair value is blank where some holdings give none."
     return Grid("All holdings, before any slicing", list(columns.values()), [*rows, total], note)
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from c3rbc.reports.chapters.assumptions import rule_grid
 from c3rbc.reports.document import Block, Column, Grid, Row, Signature, Text, paragraphs
 from c3rbc.reports.filing import NO_APPROVAL, Filing
@@ -51,13 +53,15 @@ def waivers(filing: Filing) -> Iterator[Block]:
     rows = []
     for check, reason in filing.project.waivers.items():
         found = filing.findings[filing.findings["check"] == check]
-        message = "\n".join(found["message"]) or "Nothing in this run."
-        rows.append(Row((check, message, reason, found["findings"].sum(), found["amount"].sum(min_count=1))))
+        texts = found[["file", "message"]].itertuples(index=False)
+        message = "\n".join(text if pd.isna(file) else f"{file}\n{text}" for file, text in texts)
+        sums = (found[name].sum(min_count=1) for name in ("rows", "amount"))
+        rows.append(Row((check, message or "Nothing in this run.", reason, *sums)))
     columns = [
         Column("Check", stretch=1),
         Column("What was found", stretch=2),
         Column("The company's reason", stretch=2),
-        Column("Findings", "count"),
+        Column("Rows", "count"),
         Column("Amount affected", "money"),
     ]
     yield Grid("", columns, rows)

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 from c3rbc.audit import summaries
+from c3rbc.data_contracts.wording import listing
 from c3rbc.reports.chapters.charge import action_level
 from c3rbc.reports.chapters.results import surplus_picture
 from c3rbc.reports.document import Block, Column, Text, facts, grid
 from c3rbc.reports.filing import Filing
 from c3rbc.reports.formats import counted, ordinal, percent
+
+_WARNINGS_NAMED = 3
 
 SET_NAMES = {
     "naic-50": "the 50-scenario set",
@@ -107,8 +110,11 @@ def _points(filing: Filing) -> Iterator[str]:
         yield f"At the horizon {filing.formats.show(figures.in_force_share, 'share')} of the projected reserves remain."
     if figures.refiling_required is False:
         yield f"{refiling(filing)} That does not call for refiling."
-    if warned := list(filing.findings.query("severity == 'warning'")["check"].unique()):
-        yield f"The checks gave warnings ({', '.join(warned).replace('-', ' ')}). See Data and reconciliation."
+    if len(warned := filing.findings.query("severity == 'warning'")):
+        largest = warned[warned["amount"].abs() > 0].drop_duplicates("check").head(_WARNINGS_NAMED)
+        named = [f"{check} ({dollars(amount)})" for check, amount in largest[["check", "amount"]].to_numpy()]
+        most = f" The most money is affected by {listing(named)}." if named else ""
+        yield f"{counted(warned['check'].nunique(), 'check')} gave warnings.{most} See Data and reconciliation."
     if filing.project.waivers:
         yield f"The company waived {counted(len(filing.project.waivers), 'check')}. See Waivers."
     yield "Settings that the company did not give took c3rbc defaults. See Assumptions and their sources."

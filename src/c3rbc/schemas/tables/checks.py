@@ -4,7 +4,7 @@ from c3rbc.schemas.tables.spec import Column, Table
 
 FINDINGS = Table(
     "findings",
-    "What every check found. Past 1,000 rows of one fault, one more finding stands for the rest, with their money.",
+    "What every check found. Where a fault has many rows, one last finding stands for the rest, with their money.",
     (
         Column("severity", "text", "error, warning or note."),
         Column("check", "text", "Name of the check."),
