@@ -53,3 +53,8 @@ def test_a_failure_under_json_is_one_document_too():
 
 def test_a_mistyped_option_exits_2():
     assert invoke(KeyError(), "--jsn").exit_code == 2
+
+
+def test_a_mistyped_option_under_json_is_one_document_too():
+    result = invoke(KeyError(), "--thread", "--json")
+    assert (result.exit_code, "--thread" in json.loads(result.stdout)["error"]) == (2, True)

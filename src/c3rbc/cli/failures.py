@@ -7,7 +7,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from c3rbc.cli.terminal import JSON_WANTED, print_findings, print_json, say
+from c3rbc.cli.terminal import print_findings, print_json, say
 from c3rbc.schemas.findings import InputError
 
 INPUT_AT_FAULT = 2
@@ -18,6 +18,7 @@ class Commands(TyperGroup):
     """Runs a command and reports whatever stops it."""
 
     def invoke(self, ctx: Any) -> Any:
+        as_json = "--json" in ctx.args  # Looked for here, since the options may never be parsed.
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -25,14 +26,18 @@ class Commands(TyperGroup):
             print_findings(faults)
             message = f"{len(faults):,} fault{'' if len(faults) == 1 else 's'} in the input."
             status, findings = INPUT_AT_FAULT, error.findings
-        except (typer.Exit, typer.Abort, typer.TyperException, BrokenPipeError):
+        except typer.TyperException as error:
+            if as_json:
+                print_json({"error": error.format_message(), "findings": []})
+            raise
+        except (typer.Exit, typer.Abort, BrokenPipeError):
             raise
         except (Exception, KeyboardInterrupt) as error:
             if os.environ.get("C3RBC_DEBUG"):
                 raise
             message, status, findings = _explain(error), ANYTHING_ELSE, []
         say(f"Stopped: {message}", err=True)
-        if ctx.meta.get(JSON_WANTED):
+        if as_json:
             print_json({"error": message, "findings": findings})
         raise typer.Exit(status)
 

@@ -17,15 +17,9 @@ from c3rbc.schemas.findings import Finding
 if TYPE_CHECKING:
     import pandas as pd
 
-JSON_WANTED = "c3rbc.json"
 FINDINGS_OF_A_KIND = 20
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def _remember_json(context: typer.Context, wanted: bool) -> bool:
-    context.meta[JSON_WANTED] = wanted
-    return wanted
 
 
 ProjectArgument = Annotated[
@@ -38,9 +32,7 @@ SetOption = Annotated[
 ThreadsOption = Annotated[
     int | None, typer.Option("--threads", min=1, metavar="N", help="Threads for the projection. Default: every core.")
 ]
-JsonOption = Annotated[
-    bool, typer.Option("--json", callback=_remember_json, help="Put one JSON document on standard output.")
-]
+JsonOption = Annotated[bool, typer.Option("--json", help="Put one JSON document on standard output.")]
 
 
 def printable(text: object) -> str:
