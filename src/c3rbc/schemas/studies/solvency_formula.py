@@ -1,11 +1,11 @@
 """The file of the `solvency-formula` study, and the historical rule packs that it applies."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from c3rbc.schemas.rules import Cited
-from c3rbc.schemas.studies.values import Amount
+from c3rbc.schemas.studies.values import Amount, as_list
 from c3rbc.schemas.values import Money, Number, Rate, Section, Share, Years
 
 
@@ -234,14 +234,10 @@ class Yields(Section):
     """The rate assumed on future investments, before tax."""
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
 class SolvencyFormula(Section):
     """Two historical formulas for required surplus, beside the NAIC's C-3 charge."""
 
-    rules: Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)] = ["eec-uk-1979", "canada-1985"]
+    rules: Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)] = ["eec-uk-1979", "canada-1985"]
     """Names of historical rule packs, or paths of your own."""
     project: str | None = None
     """The project whose filing gives the NAIC charge and, without `business`, the business."""

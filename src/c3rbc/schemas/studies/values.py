@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from c3rbc.schemas.values import Money, Number, Share
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
@@ -17,12 +17,12 @@ Confidence = Annotated[Number, Field(gt=0.5, le=0.9999)]
 
 Confidences = Annotated[
     list[Confidence],
-    BeforeValidator(_as_list),
+    BeforeValidator(as_list),
     Field(min_length=1, max_length=10),
     AfterValidator(lambda levels: sorted(set(levels))),
 ]
 
-SharesByYear = Annotated[list[Share], BeforeValidator(_as_list), Field(min_length=1)]
+SharesByYear = Annotated[list[Share], BeforeValidator(as_list), Field(min_length=1)]
 """A share, or a list by policy year whose last value holds."""
 
 Variants = Annotated[dict[str, dict[str, Any]], Field(min_length=1, max_length=200)]
