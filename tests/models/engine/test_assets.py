@@ -304,3 +304,19 @@ def test_a_prepayment_between_payment_dates_brings_its_accrued_interest():
 def test_a_purchase_bears_the_default_cost_of_its_designation():
     reinvest = [{"term": 5, "designation": "2.A", "share": 0.6}, {"term": 5, "designation": "government", "share": 0.4}]
     assert run(segment={"reinvest": reinvest, "default_cost": None}).defaults[1] == close(600 * 0.0021)
+
+
+def test_a_floater_at_its_floor_is_valued_as_a_zero():
+    row = holding(kind="floater", margin=0.01, maturity="2029-12-31")
+    assert holding_steps(row, paths([0.04, -0.03])).market_value[1] == close(1000 / 0.97**3)
+
+
+def test_a_government_bond_without_a_fair_value_has_no_spread():
+    steps = holding_steps(holding(government=True, spread=None), segment={"spread": 0.02})
+    assert steps.market_value[0] == close(1000)
+
+
+def test_a_bond_that_can_be_called_today_takes_the_spread_of_its_yield_to_maturity():
+    row = holding(coupon=0.07, fair_value=1010.0, call_date="2024-12-31")
+    spread = calibrated(paths([0.05]), assets=[row]).tables["holdings"].spread.item()
+    assert spread == close(implied(bullet(0.07, 10), 1010) - 0.05)

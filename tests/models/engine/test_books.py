@@ -5,7 +5,7 @@ import pytest
 
 from c3rbc.models import projection as engine
 from tests.models.engine.company import STILL, calibrated, holding, paths, policy, run
-from tests.models.engine.worked import STEPS, close, later
+from tests.models.engine.worked import STEPS, close, later, policy_steps
 
 NO_INTEREST = paths([0.0])
 SELL = {"shortfall": {"method": "sell"}}
@@ -207,3 +207,15 @@ def test_book_value_that_stands_for_market_value_at_the_horizon_is_disclosed(ter
     rows += imported("asset", [(0, 0, 10), (12, 0, 10), (24, 10, 0)], id="gone")
     findings = calibrated(NO_INTEREST, cash_flows=rows, projection={"terminal": terminal}).findings
     assert [finding.amount for finding in findings if finding.check == "market-value-assumed"] == warned
+
+
+def test_a_last_surrender_pays_an_imported_liability_its_market_value():
+    rows = imported("liability", [(0, 0, 500), (12, 0, 500, 450)], category="deposit")
+    assert run(NO_INTEREST, cash_flows=rows, projection={"years": 1, "terminal": "surrender"}).surplus[1] == close(50)
+
+
+def test_an_imported_asset_adds_its_yearly_yield_to_the_earned_rate():
+    rows = imported("asset", [(0, 0, 1000), (3, 15, 1000), (12, 45, 1000)])
+    projection = {"years": 1, "step": "quarterly"}
+    steps = policy_steps(product=STILL | {"crediting": "earned_rate"}, cash_flows=rows, projection=projection)
+    assert steps.credited_rate[1] == close(0.06)

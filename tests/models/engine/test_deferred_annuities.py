@@ -255,3 +255,12 @@ def test_a_path_shows_the_yearly_rates_of_death_and_lapse():
     assert steps.lapse_rate[1:10].to_numpy() == close([0.1] * 4 + [0.2] * 4 + [1])
     assert steps.in_force[4] == close(10 * 0.99 * 0.95 * 0.9)
     assert steps.loc[[0, 10, 11, 12], ["death_rate", "lapse_rate"]].isna().all(axis=None)
+
+
+def test_every_choice_of_a_policyholder_sees_the_closing_curve():
+    choices = dict.fromkeys(["annuitization", "shock_lapse", "partial_withdrawal"], "ust(1)")
+    terms = {"surrender_charge": [0.05, 0], "premiums": {"suspension": "ust(1)"}}
+    row = policy(issue_date="2024-12-31", premium=100)
+    books = run(paths([0.02, 0.1]), product=STILL | choices | terms, inforce=[row])
+    assert books.account_value[1] == close(1100 * 0.9**3)
+    assert books.premiums[2] == close(100 * 0.9**3)

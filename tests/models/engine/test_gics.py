@@ -98,3 +98,14 @@ def test_lr027_categories():
 def test_expenses_stop_at_maturity():
     books = run(product=GIC | {"expenses": {"of_account": 0.01}}, inforce=[contract(maturity="2026-03-31")])
     assert later(books, "expenses") == close([2.5, 0, 0])
+
+
+def test_the_lapse_multiplier_scales_withdrawals():
+    books = run(product=GIC | {"withdrawals": 0.1}, inforce=[contract()], projection={"lapse_multiplier": 1.5})
+    assert books.surrenders[1] == close(0.15 * 1060)
+
+
+def test_a_quota_share_cedes_scheduled_payments_too():
+    payments = [{"id": "P", "date": "2026-12-31", "amount": 100}]
+    books = run(product=GIC | {"quota_share": 0.4}, inforce=[contract()], policy_payments=payments)
+    assert books.scheduled_benefits[1] == close(60)

@@ -220,3 +220,11 @@ def test_death_at_the_end_of_a_table_is_certain_whatever_the_multiplier():
     product = UNIVERSAL | {"mortality": {"table": "t.csv", "multiplier": 0.5}}
     books = run(product=product, inforce=[insured()], mortality=by_age("t.csv", {50: 0.4, 51: 1.0}))
     assert later(books, "account_value") == close([800, 0, 0])
+
+
+@pytest.mark.parametrize("product", [UNIVERSAL, TRADITIONAL])
+def test_life_crediting_sees_the_opening_curve_and_lapses_the_closing_one(product):
+    terms = {"crediting": "ust(1)", "lapse": "ust(1) + credited_rate"}
+    company = {"inforce": [whole_life(account_value=1000)], "tabular_values": TABULAR}
+    steps = policy_steps(paths([0.03, 0.08]), product=product | terms, **company)
+    assert steps.loc[1, ["credited_rate", "in_force"]].to_numpy(float) == close([0.03, 0.89])
