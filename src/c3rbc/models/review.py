@@ -17,7 +17,7 @@ from c3rbc.schemas.values import Assumption
 Mask = NDArray[np.bool_]
 
 ROWS_NAMED = 100
-"""Rows that one check names. One more finding carries the count and the money of the rest."""
+"""Rows that one check names. For each file, one more finding carries the count and the money of the rest."""
 
 SHARE = (0.0, 1.0)
 RATE = (-0.5, 0.5)
@@ -133,9 +133,10 @@ class Rows:
                 Finding(severity, check, message, remedy, file, row, column, _text(value), amount)
             )
         if len(places) > ROWS_NAMED:
-            rest = self.frame.iloc[places[ROWS_NAMED:]]
-            file, more, amount = rest["source_file"].iloc[0], f"{len(rest):,} more rows", rest[self.money].sum()
-            self.review.findings.append(Finding(severity, check, message, remedy, file, None, column, more, amount))
+            for name, rest in self.frame.iloc[places[ROWS_NAMED:]].groupby("source_file", dropna=False, sort=False):
+                file = name if isinstance(name, str) else None
+                more, amount = f"{len(rest):,} more rows", rest[self.money].sum()
+                self.review.findings.append(Finding(severity, check, message, remedy, file, None, column, more, amount))
 
 
 def _text(value: object) -> str | None:
