@@ -85,6 +85,30 @@ def test_control_totals(tmp_path, totals, gaps):
     assert len(found(findings, "total-agrees")) == len(totals) - len(gaps)
 
 
+@pytest.mark.parametrize(
+    ("rows", "maturity", "others", "stale"),
+    [
+        (10, "2025-09-15", "48000", 10),
+        (9, "2025-09-15", "1", 0),
+        (10, "2025-10-15", "1", 0),
+        (10, "2025-09-15", "50000", 0),
+    ],
+)
+def test_an_asset_extract_of_an_earlier_date_is_refused(tmp_path, rows, maturity, others, stale):
+    assets = table("assets", maturity=["2030-06-15", *[maturity] * rows], book_value=[others, *["100"] * rows])
+    assert [f.severity for f in found(read_and_check(tmp_path, {"assets.csv": assets})[1], "stale-assets")] == [
+        "error"
+    ] * stale
+
+
+@pytest.mark.parametrize(("kind", "amounts"), [("bond", [10, 20]), ("asset-backed", [])])
+def test_asset_backed_rows_that_a_file_does_not_mark_are_disclosed(tmp_path, kind, amounts):
+    names = ["ARES CLO LTD", "COLT TRUST WHOLE_CMO", "CLOROX CO", "ABBOTT LABS"]
+    assets = table("assets", description=names, book_value=["10", "20", "30", "40"], kind=[kind, *["bond"] * 3])
+    findings = read_and_check(tmp_path, {"assets.csv": assets})[1]
+    assert [finding.amount for finding in found(findings, "asset-backed-unmarked")] == amounts
+
+
 def test_a_bond_list_without_call_terms_is_a_warning_with_the_book_value_that_could_be_called(tmp_path):
     bonds = {"assets.csv": table("assets", id=["912810EW4", "037833AB1"], book_value=["60", "40"])}
     (warning,) = found(read_and_check(tmp_path, bonds)[1], "no-call-terms")

@@ -17,6 +17,9 @@ from c3rbc.schemas.tables import TABLES, Tables
 from c3rbc.schemas.tables.checks import FINDINGS
 
 _EXPONENT = r"\d(?:[.,]\d+)?[Ee]\+\d+"
+_ASSET_BACKED = r"(?i)(?:^|[^A-Z])(?:ABS|CLO|CDO|CMO|[CR]?MBS|REMIC)(?:$|[^A-Z])"
+_STALE_ROWS, _STALE_SHARE = 10, 0.02
+"""A filed list has a few rows past maturity, in default or perpetual, but not this many with this much money."""
 _CUSIP = r"[0-9A-Z#@*]{6}-?[0-9A-Z#@*]{2}-?\d"
 
 
@@ -41,7 +44,8 @@ def check_extracts(project: Project, tables: Tables) -> list[Finding]:
     findings = [
         f for name, frame in frames.items() if len(frame) for f in check_contract(project, name, frame, headers)
     ]
-    for fault in (*_holdings(frames), *_identifiers(frames), *_repeats(frames), *_references(project, frames)):
+    faults = *_holdings(frames), *_lifetimes(project, frames["assets"]), *_identifiers(frames), *_repeats(frames)
+    for fault in (*faults, *_references(project, frames)):
         if len(positions := np.flatnonzero(fault.where.to_numpy(np.bool_, na_value=False))):
             finding = Finding(fault.severity, fault.check, fault.message, fault.remedy, column=fault.column)
             findings += frame_findings(finding, fault.table, frames[fault.table], positions, headers)
@@ -84,6 +88,25 @@ def _holdings(frames: Tables) -> Iterator[_Fault]:
     neither = schedules["call_price"].isna() & schedules["repayment"].isna()
     message = "The row gives neither a call price nor a repayment."
     yield _Fault("asset_schedules", neither, "error", "missing-value", None, message, "Fill in one.")
+
+
+def _lifetimes(project: Project, assets: pd.DataFrame) -> Iterator[_Fault]:
+    """Signs that maturities are not when the holdings will be repaid."""
+    matured = assets["maturity"] < pd.Timestamp(project.valuation_date) - pd.DateOffset(months=3)
+    matured &= ~assets["kind"].isin(["cash", "equity"])
+    book = assets["book_value"]
+    if matured.sum() >= _STALE_ROWS and book[matured].sum() > _STALE_SHARE * book.sum():
+        message = "Over 2% of the book value matured more than three months ago, as in an extract of an earlier date."
+        remedy = "Use the extract of the valuation date. If waived, these holdings are taken as perpetuals."
+        yield _Fault("assets", matured, "error", "stale-assets", "maturity", message, remedy)
+
+    marked = assets["source_file"][assets["kind"].isin(["asset-backed", "mortgage-backed"])].unique()
+    unmarked = (assets["kind"] == "bond") & ~assets["source_file"].isin(marked)
+    unmarked &= assets[["expected_maturity", "average_life"]].isna().all(axis=1)
+    message = "Its description suggests an asset-backed security, but it is taken as a bond that runs to its maturity."
+    remedy = "Schedule D before 2025 does not mark them. Give a column of kinds, expected maturities or average lives."
+    unmarked &= assets["description"].str.contains(_ASSET_BACKED, na=False)
+    yield _Fault("assets", unmarked, "warning", "asset-backed-unmarked", "description", message, remedy)
 
 
 def _no_call_terms(frames: Tables) -> Iterator[Finding]:

@@ -14,6 +14,8 @@ WAIVABLE = {
     "credited-below-guarantee": "A policy's credited rate is below its guarantee.",
     "terminated-policy": "A policy's status says that it is no longer in force.",
     "maturity-century": "A maturity is decades past, as when a spreadsheet reads 45 as 1945.",
+    "stale-assets": "Ten or more holdings, with over 2% of the book value, matured more than three months ago.",
+    "asset-backed-unmarked": "A holding is described as asset-backed, in a file that marks none as such.",
     "value-against-par": "A holding's book value is more than twice its par.",
     "call-after-maturity": "A holding's call date is after its maturity.",
     "low-rate": "A rate in a column of percentages is low enough to be a decimal.",

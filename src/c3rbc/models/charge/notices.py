@@ -19,6 +19,8 @@ from c3rbc.schemas.tables import Tables
 
 MATERIAL_IN_FORCE = 0.10
 """A larger share of the reserves at the horizon suggests that the projection stops too soon."""
+MATERIAL_IMR = 0.001
+"""Of the tested reserves: the losses that the IMR may carry past the horizon without a warning."""
 
 _LR027_KEYS = ("variable_annuities", "earlier_estimate", "assumption_statement_attached", "certifications_attached")
 
@@ -60,6 +62,7 @@ def on_result(project: Project, pack: RulePack, tables: Tables, filing: Filing, 
         yield Finding("note", "nothing-tested", "no segment is tested, so the whole charge rests on factors.")
     else:
         yield from _on_scenarios(project, tables, summary)
+        yield from _on_deferred_losses(project, tables, summary)
     if summary.total_if_line_33_positive is not None:
         message = (
             f"the tested charge is 0, so the form gives no credit for testing and line 36 is "
@@ -122,6 +125,23 @@ def _on_scenarios(project: Project, tables: Tables, summary: Summary) -> Iterato
             "in most of the scenarios that set the charge, surplus is lowest in the last year and may fall further."
         )
         yield Finding("note", "worst-at-horizon", message, column="projection.years")
+
+
+def _on_deferred_losses(project: Project, tables: Tables, summary: Summary) -> Iterator[Finding]:
+    """A negative IMR holds surplus up, and what is left of it at a book-value horizon is never scored."""
+    if project.projection.terminal != "book" or tables["projection"].empty:
+        return
+    books, paths = (table[table["year"] == summary.years] for table in (tables["projection"], tables["surplus_paths"]))
+    deferred = (-books.groupby("scenario")["imr"].sum()).clip(lower=0)
+    weights = tables["scenario_scores"].set_index("scenario")["weight"]
+    amount = float((deferred * paths.set_index("scenario")["discount_factor"] * weights).sum())
+    if amount > MATERIAL_IMR * summary.tested_reserve:
+        message = (
+            "in the scenarios that set the charge, a negative IMR still defers realized losses at the horizon. "
+            "The amount is their weighted present value, which the scores leave out."
+        )
+        remedy = "Lengthen the projection, or run projection.terminal: market as a sensitivity."
+        yield warning("deferred-losses", message, remedy, column="projection.terminal", amount=amount)
 
 
 def _on_capital(summary: Summary) -> Iterator[Finding]:
