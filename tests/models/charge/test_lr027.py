@@ -177,3 +177,10 @@ def test_only_a_deterministic_set_is_illustrative():
 
 def test_a_setting_that_the_pack_cannot_use_is_named():
     assert file(**scored([1.0]), charge={"percentile": "97%"}).finding("unused-setting").column == "charge.percentile"
+
+
+def test_a_total_is_rounded_once_so_that_every_python_gives_the_same_bytes():
+    amounts = {"mva": 1e16, "not-withdrawable": 1.0, "gic-within-year": 1.0}
+    filed = file({"reserves": [reserve(category, amount) for category, amount in amounts.items()]})
+    lines = filed.tables["filing_lines"].set_index("line")
+    assert lines.loc["22", "statement_value"] == 1e16 + 2

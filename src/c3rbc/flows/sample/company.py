@@ -1,5 +1,6 @@
 """The sample company's balance sheet, and the project folder that holds it."""
 
+import math
 from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
@@ -88,11 +89,11 @@ def write_sample(folder: str | Path, policies: int = 25_000, holdings: int = 1_5
             yield rows
 
     write_extract(folder / "inforce.csv", counted_policies())
-    untested = _untested_reserves(reserve_rng, sum(reserves.values()))
+    untested = _untested_reserves(reserve_rng, math.fsum(reserves.values()))
     write_extract(folder / "reserves.csv", [untested])
 
     reserves["general"] = untested["reserve"].sum() - untested["policy_loans"].sum()
-    capital = {name: int(round(share * sum(reserves.values()), -3)) for name, share in _CAPITAL.items()}
+    capital = {name: int(round(share * math.fsum(reserves.values()), -3)) for name, share in _CAPITAL.items()}
     book_values = {segment: _COVER * reserve for segment, reserve in reserves.items()}
     book_values["general"] += capital["total_adjusted_capital"]
     assets = holdings_table(holding_rng, holdings, book_values)

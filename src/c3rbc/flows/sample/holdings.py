@@ -1,5 +1,6 @@
 """The sample company's investments, each priced from its own terms so that its columns agree with each other."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -157,7 +158,7 @@ def holdings_table(rng: np.random.Generator, count: int, book_values: dict[str, 
     for (segment, mix), in_segment in zip(PORTFOLIOS.items(), counts, strict=True):
         by_type = apportion(in_segment, list(mix.values()), least=[1] + [0] * (len(mix) - 1))
         held = [(asset, share, rows) for (asset, share), rows in zip(mix.items(), by_type, strict=True) if rows]
-        total = sum(share for _, share, _ in held)
+        total = math.fsum(share for _, share, _ in held)
         for asset, share, rows in held:
             parts.append(_holdings(rng, asset, rows, book_values[segment] * share / total).assign(segment=segment))
     return pd.concat(parts, ignore_index=True).assign(id=_cusips(rng, count))

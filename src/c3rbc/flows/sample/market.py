@@ -1,5 +1,7 @@
 """The sample company's valuation date, and the interest rates of that day and of the years before."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -44,5 +46,5 @@ def spread_evenly(rng: np.random.Generator, count: int) -> Floats:
 
 def apportion(total: int, shares: list[float], least: list[int]) -> list[int]:
     """Whole numbers that add up to `total`: each one's `least`, and the rest in proportion to the shares."""
-    ends = np.round(np.cumsum([0, *shares]) / sum(shares) * (total - sum(least)))
+    ends = np.round(np.cumsum([0, *shares]) / math.fsum(shares) * (total - sum(least)))
     return [int(count) for count in np.diff(ends) + least]

@@ -1,5 +1,6 @@
 """From a segment's rows of the asset extract to holding records, and from those to the `holdings` table."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -224,7 +225,7 @@ def fit_to_market(opening: Opening, segment: Segment, path: Path, review: Review
     fair = rows.numbers("fair_value") + table["accrued_interest"].to_numpy()
     fitted = fit_spreads(uncapped, opening.rules, market, np.nan_to_num(fair), *SPREADS)
 
-    usual = segment.spread if segment.spread is not None else sum(p.share * p.spread for p in segment.mix(1))
+    usual = segment.spread if segment.spread is not None else math.fsum(p.share * p.spread for p in segment.mix(1))
     government = rows.numbers("government", 0) > 0
     spread = np.where(np.isnan(fair), rows.numbers("spread", np.where(government, 0, usual)), fitted)
     message = f"It gives neither a fair value nor a spread, so it is valued at Treasuries plus {usual:.2%}."

@@ -54,7 +54,7 @@ def capital_position(
     risks["c3c"] = after_tax * page["37"] if capital.c3c is None else capital.c3c
     total = after_covariance(risks)
     by_factors = risks | {"c3a": after_tax * page["32"]}
-    if not (total and sum(by_factors.values())):
+    if not (total and math.fsum(by_factors.values())):
         raise refusal("capital", "every component is 0, so there is no ratio.", "Give the components.", key="capital")
 
     operational = max(rules.operational_risk.value * total - capital.c4a, 0.0)
@@ -70,8 +70,8 @@ def capital_position(
         "total_adjusted_capital": held,
         "rbc_ratio": held / control_level,
         "c3a_by_factors": by_factors["c3a"],
-        "sum_of_components": sum(by_factors.values()),
-        "significance_ratio": by_factors["c3a"] / sum(by_factors.values()),
+        "sum_of_components": math.fsum(by_factors.values()),
+        "significance_ratio": by_factors["c3a"] / math.fsum(by_factors.values()),
         "stressed_c3a": stressed["c3a"],
         "stressed_after_covariance": after_covariance(stressed),
         "stress_ratio": held / after_covariance(stressed),

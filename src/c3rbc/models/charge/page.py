@@ -1,5 +1,6 @@
 """A filing page as a list of lines, each with its figure and the formula that a reviewer can follow."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 
@@ -64,8 +65,8 @@ class Page:
             Line(
                 number,
                 caption,
-                amount=sum(part.amount or 0.0 for part in parts),
-                statement_value=sum(part.statement_value or 0.0 for part in parts) if with_values else None,
+                amount=math.fsum(part.amount or 0.0 for part in parts),
+                statement_value=math.fsum(part.statement_value or 0.0 for part in parts) if with_values else None,
                 total=True,
                 value_formula="+".join(f"{{{part.line}}}" for part in parts) or "0" if with_values else None,
                 formula="+".join(f"[{part.line}]" for part in parts) or "0",

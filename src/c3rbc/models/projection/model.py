@@ -1,5 +1,6 @@
 """Everything that a projection needs but the scenarios. It is never changed, and can be sent to other machines."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -60,7 +61,7 @@ class Model:
 
     @property
     def reserve(self) -> float:
-        return sum(segment.reserve for segment in self.segments)
+        return math.fsum(segment.reserve for segment in self.segments)
 
     def path(self, batch: Curves) -> Path:
         if not self.calibrated:

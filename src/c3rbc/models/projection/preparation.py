@@ -1,5 +1,6 @@
 """From a project and its accepted tables to a `Model`, with the model's own checks."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -63,7 +64,7 @@ def _segment(
         )
 
     rows = [product.block.policies for product in products]
-    reserve = other_liabilities.book_value + sum(
+    reserve = other_liabilities.book_value + math.fsum(
         float((r["model_reserve"] * r["reserve_ratio"] - r["loan"]).sum()) for r in rows
     )
     costs = purchase_default_costs(name, settings, pack, review)
