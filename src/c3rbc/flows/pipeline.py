@@ -4,7 +4,7 @@ import importlib
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,14 +59,12 @@ def run_name(project: Path) -> str:
     return (file.parent.name if file.stem == "project" else file.stem) or "run"
 
 
-@contextmanager
-def _second_process(direct: bool) -> Iterator[Server | None]:
+def _second_process(direct: bool) -> AbstractContextManager[Server | None]:
     """Prefect's embedded server, if one is needed. Otherwise the spare core imports Great Expectations."""
     os.environ.update(NO_TELEMETRY)
-    with ExitStack() as stack:
-        if direct:
-            stack.enter_context(in_second_process())
-        yield None if direct or os.environ.get("PREFECT_API_URL") else stack.enter_context(embedded_server())
+    if direct:
+        return in_second_process()
+    return nullcontext() if os.environ.get("PREFECT_API_URL") else embedded_server()
 
 
 @contextmanager

@@ -175,10 +175,10 @@ def measure(settings: Project, pack: RulePack, tables: Tables) -> Result:
     result = Result(*measuring.measure(settings, pack, tables))
     if tables["projection"].empty:
         return result
-    from c3rbc.models.measure import worst_scenario
     from c3rbc.models.projection import statements
 
-    return result | Result({"statements": statements(tables["projection"], worst_scenario(result.tables))})
+    worst = measuring.worst_scenario(result.tables)
+    return result | Result({"statements": statements(tables["projection"], worst)})
 
 
 def charge(settings: Project, pack: RulePack, tables: Tables) -> Result:

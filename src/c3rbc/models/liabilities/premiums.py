@@ -31,10 +31,11 @@ def premium_terms(premiums: Premiums, policies: Policies) -> PremiumTerms:
 
 @inline
 def collect_premium(
-    policy: Record, paying: Lanes, terms: PremiumTerms, step: Step, ledger: Record
+    policy: Record, paying: Lanes, terms: PremiumTerms, step: Step, ledger: Record, final_year: float = math.inf
 ) -> tuple[Lanes, Lanes]:
     """The premium of the share of the row's policies that still pays, and the load on it."""
-    premium = paying * policy.premium * min(max(terms.years - policy.duration - step.start, 0.0), step.length)
+    years_left = min(terms.years, final_year) - policy.duration - step.start
+    premium = paying * policy.premium * min(max(years_left, 0.0), step.length)
     year = policy_year_at(policy, step.start + step.length / 2)
     commission = premium * in_year(terms.commission, year)
     ledger.premiums += premium

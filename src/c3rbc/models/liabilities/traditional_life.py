@@ -77,11 +77,7 @@ def _advance(policies: Records, state: Records, terms: Terms, step: Step, books:
         ledger.policy_dividends += (
             opening_reserve * greater(evaluate(terms.dividend, step.opening, seen), 0.0) * step.length
         )
-        premiums = terms.premiums
-        premiums = PremiumTerms(
-            min(premiums.years, policy.final_year), premiums.suspension, premiums.load, premiums.commission
-        )
-        collect_premium(policy, now.in_force, premiums, step, ledger)
+        collect_premium(policy, now.in_force, terms.premiums, step, ledger, policy.final_year)
 
         deaths = now.in_force * in_year(terms.death_rates[policy.life], year)
         staying = now.in_force - deaths

@@ -159,11 +159,10 @@ def prepare(project: Project, pack: RulePack, tables: Tables) -> Prepared:
 
 
 def _opening_curve(curves: Curves, review: Review) -> Curves:
-    opening = curves.at(0.0)
-    if np.ptp(opening, axis=0).max() > 1e-9:
+    if np.ptp(curves.at(0.0), axis=0).max() > 1e-9:
         message = "The scenarios start from different curves. Spreads and margins are fitted to their median."
         review.warn("opening-curves-differ", "scenarios", message)
-    return replace(curves, ids=("opening",), months=np.zeros(1), rates=np.median(opening, axis=0, keepdims=True))
+    return replace(curves, ids=("opening",), months=np.zeros(1), rates=curves.median_opening()[None, None])
 
 
 @np.errstate(all="ignore")

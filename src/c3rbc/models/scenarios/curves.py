@@ -59,6 +59,10 @@ class Curves:
         chosen = np.asarray(positions)
         return replace(self, ids=tuple(self.ids[position] for position in chosen), rates=self.rates[chosen])
 
+    def median_opening(self) -> Floats:
+        """By tenor: the opening curve, also where the scenarios start from different ones."""
+        return np.asarray(np.median(self.at(0.0), axis=0)).ravel()
+
     def effective(self, quoted: Floats) -> Floats:
         """Rates that are quoted as these curves are, as effective yearly rates."""
         return (1 + quoted / self.compounding) ** self.compounding - 1

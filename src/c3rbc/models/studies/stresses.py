@@ -15,7 +15,7 @@ def shifted(curves: Curves, shifts: list[float], years: int) -> Curves:
 
     Where the scenarios start from different curves, the opening one is their median, to which the model is fitted.
     """
-    opening = np.median(curves.rates[:, 0], axis=0)
+    opening = curves.median_opening()
     moved = np.maximum(opening + np.array(shifts)[:, None], np.minimum(opening, 0.0))
     months = np.array([0.0, 1.0, 12.0 * years])
     rates = np.stack([np.broadcast_to(opening, moved.shape), moved, moved], axis=1)
