@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.models.engine.company import paths, policy, run
+from tests.models.engine.company import paths, policy, prepare, run
 from tests.models.engine.worked import STEPS, by_age, close, later, policies
 
 MALE = {age: min(0.02 * 1.35 ** (age - 70), 1) for age in range(65, 86)}
@@ -104,6 +104,15 @@ def test_a_contingent_annuity_falls_only_when_the_first_life_dies():
     his, hers = survival(MALE, 68), survival(FEMALE, 65)
     flows = payments(12, 1 / 12 - DURATION, lambda time: his(time) + 0.5 * hers(time) * (1 - his(time)))
     check(flows, "annual", form="joint", joint_issue_age=65, joint_sex="F", survivor_share=0.5, reduces_on="primary")
+
+
+def test_blank_terms_that_move_the_payments_are_disclosed_with_their_reserve():
+    joint = {"form": "joint", "joint_issue_age": 65, "joint_sex": "F", "first_payment": "2023-04-30"}
+    rows = [annuity(700, id="A"), annuity(800, id="B", **joint), annuity(900, id="C", survivor_share=0.5, **joint)]
+    rows.append(annuity(950, id="D", survivor_share=0.5, reduces_on="either", **joint))
+    findings = prepare(product=PAYOUT, inforce=rows, mortality=TABLES).findings
+    assumed = [(found.column, found.amount) for found in findings if found.check == "terms-assumed"]
+    assert assumed == [("first_payment", 700), ("survivor_share", 800), ("reduces_on", 900)]
 
 
 def test_lump_sums_are_certain_unless_they_need_the_life():

@@ -178,8 +178,19 @@ def _forms(policies: Policies) -> tuple[Mask, Mask]:
     return policies.among("form", "life", "certain-and-life", "joint"), policies.among("form", "joint")
 
 
+def _disclose_blanks(policies: Policies, joint: Mask) -> None:
+    falls = joint & (policies.numbers("survivor_share", 1) < 1)
+    for column, among, taken in (
+        ("first_payment", policies.numbers("payment", 0) != 0, "payments are taken to start one period after issue"),
+        ("survivor_share", joint, "the survivor is taken to be paid in full"),
+        ("reduces_on", falls, "the payment is taken to fall on either death"),
+    ):
+        policies.report("note", "terms-assumed", policies.blank(column) & among, column, f"It is blank, so {taken}.")
+
+
 def _streams(product: PayoutAnnuity, policies: Policies) -> tuple[Records, Basis, Basis]:
     for_life, joint = _forms(policies)
+    _disclose_blanks(policies, joint)
     lump_sums, lump_times, lump_amounts, lump_owner = policies.scheduled_payments()
     contingent = lump_sums.numbers("life_contingent", 0) > 0
     living = for_life | np.isin(np.arange(len(policies)), lump_owner[contingent])
