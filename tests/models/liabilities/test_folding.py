@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from c3rbc.models import projection as engine
-from c3rbc.models.liabilities.deferred_annuity import folding
+from c3rbc.models.liabilities.deferred_annuity.folding import paths
 from c3rbc.schemas.findings import InputError
 from tests.models.company import calibrated, holding, policy
 from tests.models.projection.test_properties import day, random_curves
@@ -41,7 +41,7 @@ PRODUCTS = [
 
 @pytest.fixture(autouse=True)
 def small_blocks_fold(monkeypatch):
-    monkeypatch.setattr(folding, "LEAST_SAVED", 10)
+    monkeypatch.setattr(paths, "LEAST_SAVED", 10)
 
 
 def company(seed, **changes):
@@ -80,7 +80,7 @@ def company(seed, **changes):
 def test_paths_give_the_books_of_the_rows_one_by_one(seed):
     curves, settings = company(seed)
     model = calibrated(curves, **settings).model
-    fold = model.segments[0].products[0].block.fold
+    fold = model.segments[0].products[0].block.fold(model.library)
     assert len(fold.paths.policies) + len(fold.others.policies) < 250
     short, long = (
         engine.project(replace(model, row_by_row=way), curves, 1).select_dtypes(float) for way in (False, True)

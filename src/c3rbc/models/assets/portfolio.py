@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c3rbc.models.assets.kinds import KINDS
-from c3rbc.models.assets.position import POSITION, Rules, can_be_sold, holding_records, is_held, rows_of
-from c3rbc.models.compiled import LANES, Floats, Integers, Record, Records, exp, kernel, lane_records, lanes_of
+from c3rbc.models.assets.position import POSITION, Rules, can_be_sold, holding_records, is_held
+from c3rbc.models.compiled import LANES, Floats, Integers, Record, Records, exp, kernel, lane_records, lanes_of, rows_of
 from c3rbc.models.compiled.jit import compiled_for
 from c3rbc.models.compiled.reading_ahead import read_ahead
 from c3rbc.models.steps import INSTANT, Market, Step

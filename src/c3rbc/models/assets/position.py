@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from c3rbc.models.compiled import (
     Floats,
-    Integers,
     Lanes,
     Record,
     Records,
@@ -101,14 +100,8 @@ def holding_records(**fields: ArrayLike) -> Records:
     return records(**{name: np.asarray(value, type(_HOLDING[name])) for name, value in given.items()})
 
 
-def rows_of(holdings: Records, rows: Integers) -> Records:
-    """A copy of these rows. NumPy would make it field by field, which takes ten times as long."""
-    whole = np.ascontiguousarray(holdings).view((np.void, holdings.dtype.itemsize))
-    return whole[rows].view(holdings.dtype)
-
-
 def joined(*parts: Records) -> Records:
-    """End to end, and likewise."""
+    """End to end, and as quickly as `rows_of`."""
     whole = [np.ascontiguousarray(part).view((np.void, part.dtype.itemsize)) for part in parts]
     return np.concatenate(whole).view(parts[0].dtype)
 

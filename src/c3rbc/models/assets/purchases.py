@@ -15,8 +15,8 @@ from c3rbc.models.assets.kinds.paydown import KEY_TERM, LOAN, SPAN
 from c3rbc.models.assets.opening import Opening
 from c3rbc.models.assets.opening.terms import years_accrued
 from c3rbc.models.assets.portfolio import Portfolio, opening_positions
-from c3rbc.models.assets.position import Rules, holding_records, joined, rows_of
-from c3rbc.models.compiled import Floats, Integers, Records, records
+from c3rbc.models.assets.position import Rules, holding_records, joined
+from c3rbc.models.compiled import Floats, Integers, Records, records, rows_of
 from c3rbc.models.steps import INSTANT, Path
 from c3rbc.schemas.sections.segments import Purchase, Segment
 

@@ -11,6 +11,7 @@ from c3rbc.models.compiled.lanes import (
     clip,
     exp,
     first_lane,
+    fourth_root,
     greater,
     lanes_of,
     lesser,
@@ -18,7 +19,17 @@ from c3rbc.models.compiled.lanes import (
     sqrt,
     where,
 )
-from c3rbc.models.compiled.records import LANES, Floats, Integers, Lanes, Record, Records, lane_records, records
+from c3rbc.models.compiled.records import (
+    LANES,
+    Floats,
+    Integers,
+    Lanes,
+    Record,
+    Records,
+    lane_records,
+    records,
+    rows_of,
+)
 
 __all__ = [
     "LANES",
@@ -31,6 +42,7 @@ __all__ = [
     "clip",
     "exp",
     "first_lane",
+    "fourth_root",
     "greater",
     "inline",
     "kernel",
@@ -39,6 +51,7 @@ __all__ = [
     "lesser",
     "log",
     "records",
+    "rows_of",
     "sqrt",
     "where",
 ]

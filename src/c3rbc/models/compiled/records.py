@@ -1,6 +1,7 @@
 """Arrays of named fields, which is how kernels take their rows and keep their state."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,11 +22,17 @@ Record: TypeAlias = Any
 _CACHE_LINE = 64
 
 
+@cache
+def _layout(fields: tuple[tuple[Any, ...], ...]) -> np.dtype[Any]:
+    """Numba knows a layout again only if it is the same object, and otherwise works out its type afresh."""
+    return np.dtype(list(fields))
+
+
 def records(**fields: ArrayLike) -> Records:
     """Rows with one number in each field. A single value is repeated for every row."""
     arrays = dict(zip(fields, np.broadcast_arrays(*map(np.atleast_1d, fields.values())), strict=True))
-    types = [(name, np.float64 if array.dtype.kind == "f" else np.int64) for name, array in arrays.items()]
-    rows = np.empty(len(next(iter(arrays.values()))), types)
+    types = tuple((name, np.float64 if array.dtype.kind == "f" else np.int64) for name, array in arrays.items())
+    rows = np.empty(len(next(iter(arrays.values()))), _layout(types))
     for name, array in arrays.items():
         rows[name] = array
     return rows
@@ -33,7 +40,13 @@ def records(**fields: ArrayLike) -> Records:
 
 def lane_records(count: int, names: Iterable[str]) -> Records:
     """Rows of zeros with a number for each lane in each field, aligned for the processor's vector loads."""
-    dtype = np.dtype([(name, np.float64, (LANES,)) for name in names])
+    dtype = _layout(tuple((name, np.float64, (LANES,)) for name in names))
     memory = np.zeros(count * dtype.itemsize + _CACHE_LINE, np.uint8)
     skip = -memory.ctypes.data % _CACHE_LINE
     return memory[skip : skip + count * dtype.itemsize].view(dtype)
+
+
+def rows_of(table: Records, rows: Integers) -> Records:
+    """A copy of these rows. NumPy would make it field by field, which takes ten times as long."""
+    whole = np.ascontiguousarray(table).view((np.void, table.dtype.itemsize))
+    return whole[rows].view(table.dtype)

@@ -7,7 +7,7 @@ import numpy as np
 
 from c3rbc.models.compiled import Floats, Integers
 from c3rbc.models.formulas.machine import address
-from c3rbc.models.formulas.program import Feed, Formula
+from c3rbc.models.formulas.program import Feed, Formula, Slot
 
 FormulaNumber = NewType("FormulaNumber", int)
 """A formula's place in the library."""
@@ -30,6 +30,13 @@ class Library:
         """Keep these among the inputs, and give the place of the first."""
         self.inputs = np.concatenate([self.inputs, values.ravel()])
         return len(self.inputs) - values.size
+
+    def read(self, slot: Slot, starts: Integers, policy_years: Floats) -> Floats:
+        """A slot's values in the first year of the projection, for rows whose records start at these places."""
+        values: Floats = self.inputs[starts + slot.place]
+        if slot.policy_years * slot.years == 1:
+            return values
+        return self.inputs[(values + (policy_years.clip(1, slot.policy_years) - 1) * slot.years).astype(np.int64)]
 
     def add(self, key: str, formula: Formula) -> FormulaNumber:
         """Keep the formula of this key of the project file, and give its number."""

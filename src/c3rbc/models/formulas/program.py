@@ -79,6 +79,11 @@ class Formula:
         """The tables and the facts of a row that it reads."""
         return [operation.detail for operation in self.operations if operation.name == "input"]
 
+    @property
+    def slots(self) -> list[Slot]:
+        """Those inputs, once they are placed."""
+        return [operation.detail for operation in self.operations if operation.name == "slot"]
+
     def part(self, result: int) -> "Formula":
         """Only the operations that lead to the one at this position, renumbered."""
         wanted = {result}
@@ -104,15 +109,15 @@ class Formula:
         last = self.operations[-1]
         return (last.detail,) if last.name == "number" else last.detail if last.name == "list" else ()
 
-    def on(self, values: Mapping[str | Feed, ArrayLike]) -> Floats:
-        """Evaluate with NumPy, for schedules that are the same in every scenario."""
+    def on(self, values: Mapping[Any, ArrayLike]) -> Floats:
+        """Evaluate with NumPy, for schedules that are the same in every scenario. Give each name, feed and input."""
         results: list[Any] = []
         with np.errstate(all="ignore"):
             for name, operands, detail in self.operations:
                 given = [results[position] for position in operands]
                 if name == "number":
                     results.append(np.float64(detail))
-                elif name in ("name", "feed", "input"):
+                elif name in ("name", "feed", "input", "slot"):
                     results.append(np.asarray(values[detail], dtype=float))
                 elif name == "list":
                     results.append(np.take(detail, given[0].astype(int) - 1, mode="clip"))

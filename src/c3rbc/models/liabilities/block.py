@@ -30,8 +30,6 @@ class Block(ABC):
     policies: Records
     terms: Any
     steps_per_year: int = 1
-    names_age: bool = True
-    """Whether any of its formulas names the age."""
     step_kernel: ClassVar[Any] = None
     """What `advance` runs. A kind whose step is not one kernel has its own `advance` instead."""
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from c3rbc.models.compiled import Floats, Lanes, Record, clip, greater, inline, lesser
+from c3rbc.models.compiled import Floats, Lanes, Record, clip, fourth_root, greater, inline, lesser
 from c3rbc.models.formulas import FormulaNumber, evaluate
 from c3rbc.models.liabilities.block import in_year, policy_year_at
 from c3rbc.models.liabilities.policies import Upkeep
@@ -25,7 +25,8 @@ class Seen(NamedTuple):
 @inline
 def step_rate(yearly_rate: Lanes, step: Step) -> Lanes:
     """The share that leaves in a step. A yearly rate outside 0 to 100% counts as the nearer end."""
-    return 1 - per_step(1 - clip(yearly_rate, 0.0, 1.0), step.per_year)
+    staying = 1 - clip(yearly_rate, 0.0, 1.0)
+    return 1 - (fourth_root(staying) if step.per_year == 4 else per_step(staying, step.per_year))
 
 
 @inline

@@ -168,7 +168,6 @@ def build(product: Accumulation, policies: Policies) -> Block:
         extras=extras[:1].copy() if alike else extras,
         annuities=annuities,
         death_rates=mortality.experienced(policies).per_step(policies.projection.steps_per_year),
-        maturing=np.zeros(0),
         valuation_deaths=valued.rates,
         premiums=premium_terms(product.premiums or Premiums(), policies),
         upkeep=policies.upkeep,

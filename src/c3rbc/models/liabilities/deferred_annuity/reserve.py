@@ -40,6 +40,23 @@ def carvm_is_the_account(policy: Record, plan: Record, time: float, guarantee_en
 
 
 @inline
+def ends_on_free_anniversary(policy: Record, plan: Record, time: float, guarantee_end: float, discount: Lanes) -> bool:
+    """Whether the guarantee ends on the next anniversary, when the whole account can be had and waiting gains nothing.
+
+    Those who die sooner get the same, so CARVM is then `carvm_to_anniversary` whatever the life.
+    """
+    year = policy_year_at(policy, time)
+    on_time = abs(year - policy.duration - guarantee_end) < INSTANT / 2 and guarantee_end - time > INSTANT
+    return on_time and in_year(plan.year_end_value, year) >= 1 and not any_lane(policy.guaranteed_growth * discount > 1)
+
+
+@inline
+def carvm_to_anniversary(force: Lanes, years: float) -> Lanes:
+    """`force` is the log of a year's credited growth, discounted at the valuation rate."""
+    return exp(years * force)
+
+
+@inline
 def _carvm(
     policy: Record, plan: Record, terms: Terms, time: float, guarantee_end: float, credited: Lanes, discount: Lanes
 ) -> Lanes:

@@ -1,7 +1,7 @@
 """One step in the life of an account, in the order that money moves."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from threading import Lock
 
 from c3rbc.models.compiled import (
     Lanes,
@@ -37,6 +37,7 @@ from c3rbc.models.steps import INSTANT, Step, defer
 
 NONFORFEITURE_SHARE = 0.875
 """The share of each new premium that joins the minimum value."""
+_FOLDING = Lock()
 
 
 @inline
@@ -53,9 +54,9 @@ def _take_premium(
 
 
 @inline
-def _deaths(policy: Record, benefit: Lanes, year: int, terms: Terms, ledger: Record) -> float:
+def _deaths(policy: Record, benefit: Lanes, terms: Terms, row: int, year: int, ledger: Record) -> float:
     """This and the next two exits each give the share of the step's opening policies that stays."""
-    rate = death_rate(terms.death_rates, policy, year)
+    rate: float = terms.means[row].dying if terms.weighed else death_rate(terms.death_rates, policy, year)
     ledger.death_benefits += benefit * rate
     return 1 - rate
 
@@ -68,9 +69,10 @@ def _annuitizations(
     if policy.final_time <= step.end + INSTANT:
         ledger.scheduled_benefits += benefit * staying
         return 0.0
-    if len(terms.maturing):
-        ledger.scheduled_benefits += benefit * staying * terms.maturing[policy.life]
-        staying *= 1 - terms.maturing[policy.life]
+    if terms.weighed:
+        maturing = terms.means[int(seen.row)].maturing
+        ledger.scheduled_benefits += benefit * staying * maturing
+        staying *= 1 - maturing
     if terms.annuitization == ABSENT:
         return staying
     annuitized = staying * step_rate(evaluate(terms.annuitization, step.closing, seen) * factor, step)
@@ -111,12 +113,16 @@ def _lapse_rate(factor: Lanes, terms: Terms, step: Step, seen: Seen) -> Lanes:
 def _withdrawals(
     account: Lanes, plan: Record, paid: Payout, terms: Terms, step: Step, seen: Seen, ledger: Record
 ) -> tuple[Lanes, Lanes]:
-    """The share of their accounts that those who stay take, and the adjustment that is paid on it."""
-    yearly = evaluate(terms.partial_withdrawal, step.closing, seen)
-    share = step_rate(yearly, step)
-    beyond_free = account * share * where(yearly > plan.free_withdrawal, 1 - plan.free_withdrawal / yearly, 0.0)
+    """The share of their accounts that those who stay take, and the amount of it that is beyond the free amount."""
+    if terms.partial_withdrawal == ABSENT:
+        mean = terms.means[int(seen.row)]
+        share, beyond_free = in_all_lanes(mean.withdrawn), account * mean.beyond_free
+    else:
+        yearly = evaluate(terms.partial_withdrawal, step.closing, seen)
+        share = step_rate(yearly, step)
+        beyond_free = account * share * where(yearly > plan.free_withdrawal, 1 - plan.free_withdrawal / yearly, 0.0)
     ledger.surrenders += account * share - beyond_free * paid.penalty
-    return share, beyond_free * paid.adjustment
+    return share, beyond_free
 
 
 @inline
@@ -189,14 +195,16 @@ def _advance(policies: Records, state: State, terms: Terms, step: Step, books: R
             minimum = minimum_share(minimum_value, account)
         cash = cash_share(plan, terms, charge, minimum)
         seen = seen_by(policy, row, year, credited, charge, cash, 0.0, moneyness)
-        adjustment = adjustment_in(policy, plan, state, row, guarantee, terms, step, seen)
+        adjustment = 0.0
+        if not terms.adjusted_by_day:
+            adjustment = adjustment_in(policy, plan, state, row, guarantee, terms, step, seen)
         paid = payout(plan, guarantee, adjustment, minimum, terms, step, seen)
         if terms.mva_market_rate != ABSENT:
             seen = seen_by(policy, row, year, credited, charge, cash + paid.adjusted, paid.adjusted, moneyness)
         if terms.has_rider:
             factor = _rider_factor(account, in_force, lanes_of(state.riders[row]), terms, step, seen)
 
-        staying: Lanes = _deaths(policy, account * paid.whole, year, terms, ledger)
+        staying: Lanes = _deaths(policy, account * paid.whole, terms, row, year, ledger)
         staying = _annuitizations(policy, account * paid.whole, staying, factor, terms, step, seen, ledger)
         if terms.shock_lapse != ABSENT:
             shocked = _shocked(policy, plan, earlier_rate, guarantee.ended, terms, step, seen)
@@ -206,10 +214,13 @@ def _advance(policies: Records, state: State, terms: Terms, step: Step, books: R
         staying -= lapsed
         closing, adjusted = account * staying, account * lapsed * paid.adjusted
 
-        if terms.partial_withdrawal != ABSENT:
+        if terms.partial_withdrawal != ABSENT or terms.weighed:
             free_to_draw = where(lanes_of(state.riders[row]).income > 0, 0.0, 1.0) if terms.has_rider else 1.0
-            share, on_withdrawals = _withdrawals(closing * free_to_draw, plan, paid, terms, step, seen, ledger)
-            closing, adjusted = closing - closing * share * free_to_draw, adjusted + on_withdrawals
+            share, beyond_free = _withdrawals(closing * free_to_draw, plan, paid, terms, step, seen, ledger)
+            closing, adjusted = closing - closing * share * free_to_draw, adjusted + beyond_free * paid.adjustment
+            if terms.adjusted_by_day:
+                exits = lanes_of(state.exits[row])
+                exits.lapsed, exits.beyond_free = account * lapsed, beyond_free
             if terms.has_rider:
                 lanes_of(state.riders[row]).benefit_base *= 1 - share * free_to_draw
         if terms.has_rider:
@@ -229,7 +240,7 @@ def _advance(policies: Records, state: State, terms: Terms, step: Step, books: R
             cash = cash_share(plan, terms, charge, minimum)
 
         close_account(account, closing, ledger)
-        if len(terms.maturing):
+        if terms.weighed:
             ledger.cash_value += closing * cash
         else:
             reserve = closing * _reserve_share(policy, plan, state, row, guarantee.end, cash, minimum, terms, step)
@@ -265,12 +276,17 @@ def value_at_opening(policies: Records, terms: Terms) -> None:
 class DeferredAnnuities(Block):
     step_kernel = staticmethod(_advance)
 
-    @cached_property
-    def fold(self) -> Fold | None:
-        return folded(self)
+    def fold(self, library: Library) -> Fold | None:
+        """It is worked out once. Every library that serves the block has the same formulas for it."""
+        with _FOLDING:
+            if "_fold" not in vars(self):
+                vars(self)["_fold"] = folded(self, library)
+        fold: Fold | None = vars(self)["_fold"]
+        return fold
 
     def shortcut(self, library: Library, scenarios: tuple[str, ...]) -> Advance | None:
-        return None if self.fold is None else FoldedRun(self.fold, library, scenarios).advance
+        fold = self.fold(library)
+        return None if fold is None else FoldedRun(fold, library, scenarios).advance
 
     def start(self, scenarios: Sequence[str]) -> State:
         terms, none = self.terms, self.with_policies(self.policies[:0])
@@ -290,4 +306,5 @@ class DeferredAnnuities(Block):
             valuations=(self if terms.renewed_valuation_rate != ABSENT else none).copies("valuation_discount"),
             buckets=extras(terms.indexed, "fixed_rate", "option_budget"),
             riders=extras(terms.has_rider, "benefit_base", "income"),
+            exits=(self if terms.adjusted_by_day else none).copies(lapsed=0, beyond_free=0),
         )

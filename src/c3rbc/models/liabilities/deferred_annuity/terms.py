@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-from c3rbc.models.compiled import Floats, Lanes, Record, Records, inline, where
+import numpy as np
+
+from c3rbc.models.compiled import Floats, Lanes, Record, Records, inline, records, where
 from c3rbc.models.formulas import FormulaNumber
 from c3rbc.models.liabilities.policies import Upkeep
 from c3rbc.models.liabilities.premiums import PremiumTerms
 
 ACCOUNT_VALUE, CASH_VALUE, CARVM = range(3)
+
+
+def mean_rates(paths: int) -> Records:
+    """The shares of each path that leave in a step, in ways that no scenario moves."""
+    return records(dying=np.zeros(paths), maturing=0.0, withdrawn=0.0, beyond_free=0.0)
 
 
 class Terms(NamedTuple):
@@ -37,11 +44,14 @@ class Terms(NamedTuple):
     extras: Records
     annuities: Records
     death_rates: Floats
-    maturing: Floats
-    """Empty, unless the rows are paths that stand for many: then the share of each that reaches the final age."""
     valuation_deaths: Floats
     premiums: PremiumTerms
     upkeep: Upkeep
+    weighed: bool = False
+    """Whether the rows are paths that stand for many. Each then has its `means`, and its reserve is posted later."""
+    adjusted_by_day: bool = False
+    """Whether those paths leave their market value adjustment for later too, and note their `exits` for it."""
+    means: Records = mean_rates(0)
 
 
 class State(NamedTuple):
@@ -55,6 +65,7 @@ class State(NamedTuple):
     valuations: Records
     buckets: Records
     riders: Records
+    exits: Records
 
 
 class Clock(NamedTuple):

@@ -97,11 +97,8 @@ def _check_tested(project: Project, policies: Policies, pack: RulePack) -> None:
 
 
 def _block(policies: Policies, first_finding: int) -> Block:
-    library = policies.review.library
-    known = len(library.formulas)
     block = _tie_to_extract(KINDS[type(policies.product)].build(policies.product, policies), policies, first_finding)
-    names_age = any("age" in formula.names for formula in library.formulas[known:])
-    return replace(block, steps_per_year=policies.projection.steps_per_year, names_age=names_age)
+    return replace(block, steps_per_year=policies.projection.steps_per_year)
 
 
 def _part_of(policies: Policies, share: Floats, review: Review) -> Policies:

@@ -1,0 +1,198 @@
+"""What is done for a path's members before and after the path's own step."""
+
+import math
+from typing import NamedTuple
+
+from c3rbc.models.compiled import (
+    Floats,
+    Lanes,
+    Record,
+    Records,
+    any_lane,
+    first_lane,
+    greater,
+    inline,
+    kernel,
+    lanes_of,
+    lesser,
+    log,
+)
+from c3rbc.models.liabilities.block import in_year, policy_year_at
+from c3rbc.models.liabilities.deferred_annuity.crediting import guarantee_in
+from c3rbc.models.liabilities.deferred_annuity.reserve import (
+    carvm_is_the_account,
+    carvm_to_anniversary,
+    discount_in,
+    ends_on_free_anniversary,
+    reserve_share,
+)
+from c3rbc.models.liabilities.deferred_annuity.surrender import adjustment_in, cash_share, charge_in, payout
+from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Clock, State, Terms, in_all_lanes, seen_by
+from c3rbc.models.steps import INSTANT, Step, defer
+
+
+class Weights(NamedTuple):
+    """A path has a range of `groups`, whose members die and withdraw alike, and a range of `days`. A day has a range
+    of `members`, whose dates are the same. A `size` is an opening account or a premium.
+
+    `known` has, by step and path, the reserve and its untaxed part per unit of account while the first guarantee lasts.
+    """
+
+    rows: Records
+    ranges: Records
+    groups: Records
+    days: Records
+    members: Records
+    death_rates: Floats
+    habits: Records
+    known: Floats
+
+
+class Left(NamedTuple):
+    """Lapses and interest aside, what is left of `lives` and of the `account`; and of the account in the last step,
+    what was `staying` before withdrawals and what was taken `beyond_free`. A group has shares, and a path amounts."""
+
+    groups: Records
+    paths: Records
+
+
+@kernel
+def weigh(paths: Records, weights: Weights, left: Left, means: Records, step: Clock) -> None:
+    """Set each path's rates for the step, and carry what is left to the step's end."""
+    for row in range(len(paths)):
+        path, own, whole = paths[row], weights.ranges[row], left.paths[row]
+        if whole.account == 0:
+            continue
+        year = min(policy_year_at(path, step.end), weights.habits.shape[1])
+        count = dying = maturing = staying = beyond_free = closing = reserve = 0.0
+        for place in range(own.first_group, own.last_group):
+            group, part = weights.groups[place], left.groups[place]
+            rate, habit = in_year(weights.death_rates[group.life], year), weights.habits[group.habit, year - 1]
+            leaving = 1.0 if group.final_step <= step.number else habit.annuitized
+            count += group.count * part.lives
+            dying += group.size * part.account * rate
+            maturing += group.size * part.account * (1 - rate) * leaving
+            stays = (1 - rate) * (1 - leaving)
+            part.lives *= stays
+            part.staying = part.account * stays
+            part.beyond_free, part.account = part.staying * habit.beyond_free, part.staying * (1 - habit.withdrawn)
+            staying += group.size * part.staying
+            beyond_free += group.size * part.beyond_free
+            closing += group.size * part.account
+            reserve += group.reserve * part.account
+        mean = means[row]
+        mean.dying = dying / whole.account if staying + maturing else 1.0
+        mean.maturing = maturing / (maturing + staying) if maturing else 0.0
+        mean.withdrawn = 1 - closing / staying if staying else 0.0
+        mean.beyond_free = beyond_free / staying if staying else 0.0
+        path.count = count / whole.lives if whole.lives else 0.0
+        path.reserve_ratio = reserve / closing if closing else 1.0
+        whole.lives *= (1 - mean.dying) * (1 - mean.maturing)
+        whole.account, whole.staying, whole.beyond_free = closing, staying, beyond_free
+
+
+@kernel
+def adjust(paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Step, books: Record) -> None:
+    """Pay the market value adjustment on the step's exits, day by day."""
+    ledger, none = lanes_of(books), in_all_lanes(0.0)
+    for row in range(len(paths)):
+        path, own, whole = paths[row], weights.ranges[row], left.paths[row]
+        if own.adjusted_until <= step.end or whole.account == 0:
+            continue
+        plan, year = terms.plans[path.plan], policy_year_at(path, step.end)
+        credited, exits = lanes_of(state.accounts[row]).credited_rate, lanes_of(state.exits[row])
+        charge = charge_in(path, plan, terms, year, credited)
+        seen = seen_by(path, row, year, credited, charge, cash_share(plan, terms, charge, none))
+        for day in weights.days[own.first_day : own.last_day]:
+            staying = beyond_free = 0.0
+            for member in weights.members[day.first_member : day.last_member]:
+                staying += member.size * left.groups[member.group].staying
+                beyond_free += member.size * left.groups[member.group].beyond_free
+            guarantee = guarantee_in(day, plan, step)
+            if staying == 0 or guarantee.end <= step.end:
+                continue
+            adjustment = adjustment_in(day, plan, state, row, guarantee, terms, step, seen)
+            paid = payout(plan, guarantee, adjustment, none, terms, step, seen)
+            adjusted = exits.lapsed * paid.adjusted * (staying / whole.staying)
+            if beyond_free:
+                adjusted += exits.beyond_free * paid.adjustment * (beyond_free / whole.beyond_free)
+            ledger.surrenders += adjusted
+            defer(-adjusted, guarantee.end - step.end, step, ledger)
+        exits.lapsed, exits.beyond_free = none, none  # The step passes over a path that has run off.
+
+
+@inline
+def _held(model: Lanes, cash: Lanes, ratio: float, untaxed_share: float) -> tuple[Lanes, Lanes]:
+    """As `hold_reserve`, per unit of account."""
+    reserve = greater(model * ratio, cash)
+    return reserve, lesser(reserve * untaxed_share, reserve - cash)
+
+
+@inline
+def _parts(cash: Lanes, model: Lanes, own: Record) -> bool:
+    """Whether the cash value lies above some members' reserves and below others'."""
+    between: bool = any_lane((cash > model * own.least_ratio) & (cash < model * own.most_ratio))
+    return between
+
+
+@inline
+def _per_unit(
+    path: Record, row: int, state: State, weights: Weights, left: Left, terms: Terms, step: Clock
+) -> tuple[Lanes, Lanes]:
+    """The path's reserve and its untaxed part, per unit of account."""
+    own, plan, none = weights.ranges[row], terms.plans[path.plan], in_all_lanes(0.0)
+    credited, discount = lanes_of(state.accounts[row]).credited_rate, discount_in(path, state, row, terms)
+    cash = cash_share(plan, terms, charge_in(path, plan, terms, policy_year_at(path, step.end), credited), none)
+    end = guarantee_in(path, plan, step).end
+    alike = terms.reserve != CARVM or (end == -math.inf and carvm_is_the_account(path, plan, step.end, end, discount))
+    model = force = none
+    if alike:
+        model = reserve_share(path, plan, terms, step.end, end, credited, discount, cash, none)
+        if not (_parts(cash, model, own) or _parts(cash, model * (1 - path.untaxed_share), own)):
+            return _held(model, cash, path.reserve_ratio, path.untaxed_share)
+    else:
+        force = log((1 + credited) * discount)
+
+    reserve = untaxed = none
+    for day in weights.days[own.first_day : own.last_day]:
+        by_life = False
+        if not alike:
+            end = guarantee_in(day, plan, step).end
+            if carvm_is_the_account(day, plan, step.end, end, discount):
+                model = in_all_lanes(1.0)
+            elif ends_on_free_anniversary(day, plan, step.end, end, discount):
+                model = greater(carvm_to_anniversary(force, end - step.end), cash)
+            else:
+                by_life = True
+        for member in weights.members[day.first_member : day.last_member]:
+            share = member.size * left.groups[member.group].account
+            if share > 0:
+                if by_life:
+                    policy = weights.rows[member.row]
+                    model = reserve_share(policy, plan, terms, step.end, end, credited, discount, cash, none)
+                held = _held(model, cash, member.reserve_ratio, path.untaxed_share)
+                reserve, untaxed = reserve + share * held[0], untaxed + share * held[1]
+    return reserve * (1 / left.paths[row].account), untaxed * (1 / left.paths[row].account)
+
+
+@kernel
+def hold(
+    paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Clock, books: Record, learning: bool
+) -> None:
+    """Post the paths' reserves. When `learning`, fill in `known` instead."""
+    ledger = lanes_of(books)
+    for row in range(len(paths)):
+        fixed = step.number <= len(weights.known) and step.start + step.length / 2 + INSTANT < paths[row].guarantee_end
+        if left.paths[row].account == 0 or (learning and not fixed):
+            continue
+        if fixed and not learning:
+            reserve = in_all_lanes(weights.known[step.number - 1, row, 0])
+            untaxed = in_all_lanes(weights.known[step.number - 1, row, 1])
+        else:
+            reserve, untaxed = _per_unit(paths[row], row, state, weights, left, terms, step)
+        if learning:
+            weights.known[step.number - 1, row, 0] = first_lane(reserve)
+            weights.known[step.number - 1, row, 1] = first_lane(untaxed)
+        else:
+            ledger.reserve += lanes_of(state.accounts[row]).account_value * reserve
+            ledger.untaxed_reserve += lanes_of(state.accounts[row]).account_value * untaxed
