@@ -1,6 +1,7 @@
 """A segment's assets in one batch of scenarios."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Self
 
 import numba
@@ -9,7 +10,20 @@ from numpy.typing import ArrayLike
 
 from c3rbc.models.assets.kinds import KINDS
 from c3rbc.models.assets.position import POSITION, Rules, can_be_sold, holding_records, is_held
-from c3rbc.models.compiled import LANES, Floats, Integers, Record, Records, exp, kernel, lane_records, lanes_of, rows_of
+from c3rbc.models.compiled import (
+    LANES,
+    Floats,
+    Integers,
+    Record,
+    Records,
+    brief,
+    exp,
+    kernel,
+    lane_record,
+    lane_records,
+    lanes_of,
+    rows_of,
+)
 from c3rbc.models.compiled.jit import compiled_for
 from c3rbc.models.compiled.reading_ahead import read_ahead
 from c3rbc.models.steps import INSTANT, Market, Step
@@ -56,7 +70,7 @@ def _add_up(holdings: Records, positions: Records, time: float, length: float, v
                 total.market += position.market
 
 
-@kernel
+@brief
 def _charge_costs(sums: Record, expense: float, books: Record) -> None:
     """Expected defaults and investment expense, on opening book values for the part of the step that they are held."""
     total, ledger = lanes_of(sums), lanes_of(books)
@@ -69,6 +83,8 @@ def _charge_costs(sums: Record, expense: float, books: Record) -> None:
 
 @kernel
 def _add_up_saleable(holdings: Records, positions: Records, step: Step, wholes: Records) -> None:
+    for place in range(len(wholes)):
+        lanes_of(wholes[place]).book, lanes_of(wholes[place]).market = 0.0, 0.0
     for row in range(len(holdings)):
         read_ahead(holdings, row, "maturity for_sale")
         read_ahead(positions, row, "book market")
@@ -88,9 +104,9 @@ def _close_ranks(values: Floats, kept: Integers) -> None:
 
 def opening_positions(holdings: Records, scale: ArrayLike = 1.0) -> Records:
     """As they are bought, with the amounts of each lane times its scale."""
-    positions, lanes = lane_records(len(holdings), POSITION), lane_records(1, ["amount"])
+    positions, lanes = lane_records(len(holdings), POSITION), lane_record("amount")
     lanes["amount"] = scale
-    _open(np.ascontiguousarray(holdings), positions, lanes[0])
+    _open(np.ascontiguousarray(holdings), positions, lanes)
     return positions
 
 
@@ -102,7 +118,8 @@ class Portfolio:
 
     def __init__(self, holdings: Records, positions: Records, rules: Rules) -> None:
         self.rules = rules
-        self._sums = lane_records(1, _TOTALS)[0]
+        self.sums = lane_record(*_TOTALS)
+        """As `totals` last left them."""
         self._layout = tuple(getattr(part, "dtype", type(part)) for part in (holdings, *rules))
         self._summed_at: float | None = None
         self._hold(holdings, positions)
@@ -143,22 +160,25 @@ class Portfolio:
 
     def totals(self, time: float, step_length: float, *, valued: bool = False) -> Record:
         """The fields of `_TOTALS`. The next `collect` takes its costs from them, so trade nothing in between."""
-        _add_up(self.holdings, self.positions, time, step_length, valued, self._sums)
+        _add_up(self.holdings, self.positions, time, step_length, valued, self.sums)
         self._summed_at = time
-        return self._sums
+        return self.sums
 
     def saleable(self, step: Step) -> tuple[Records, Records]:
         """All that is for sale, as two holdings and their positions. The IMR takes the gains of the second."""
-        wholes = lane_records(len(_WHOLES), POSITION)
-        self._run(_add_up_saleable, self.holdings, self.positions, step, wholes)
-        return _WHOLES, wholes
+        self._run(_add_up_saleable, self.holdings, self.positions, step, self._wholes)
+        return _WHOLES, self._wholes
+
+    @cached_property
+    def _wholes(self) -> Records:
+        return lane_records(len(_WHOLES), POSITION)
 
     def collect(self, investment_expense: float, step: Step, ledger: Record) -> None:
         if self._next_drop <= step.start:
             self._drop_matured(step.start)
         if self._summed_at != step.start:
             self.totals(step.start, step.length)
-        _charge_costs(self._sums, investment_expense, ledger)
+        _charge_costs(self.sums, investment_expense, ledger)
         for kind, holdings, positions in self._by_kind:
             self._run(kind.collect, holdings, positions, self.rules, step, ledger)
 

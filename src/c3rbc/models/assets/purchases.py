@@ -16,7 +16,7 @@ from c3rbc.models.assets.opening import Opening
 from c3rbc.models.assets.opening.terms import years_accrued
 from c3rbc.models.assets.portfolio import Portfolio, opening_positions
 from c3rbc.models.assets.position import Rules, holding_records, joined
-from c3rbc.models.compiled import Floats, Integers, Records, records, rows_of
+from c3rbc.models.compiled import LANES, Floats, Integers, Records, brief, records, rows_of
 from c3rbc.models.steps import INSTANT, Path
 from c3rbc.schemas.sections.segments import Purchase, Segment
 
@@ -117,6 +117,29 @@ def _at_par(purchase: Purchase, spread: Floats, path: Path, floating_index: floa
     return frequency * np.expm1(force / frequency), force, np.exp(force * elapsed)
 
 
+@brief
+def _buy(
+    holdings: Records,
+    positions: Records,
+    slots: Integers,
+    offers: Records,
+    bought: Records,
+    price: Floats,
+    shares: Floats,
+    cash: Floats,
+) -> None:
+    for lane in range(LANES):
+        invested = 0.0
+        for line in range(len(offers)):
+            amount = shares[line, lane] * cash[lane]
+            bought[line].book[lane], bought[line].par[lane] = amount, amount / price[line, lane]
+            invested += amount
+        cash[lane] = invested
+    for line in range(len(offers)):
+        row = slots[offers[line].slot]
+        holdings[row], positions[row] = offers[line], bought[line]
+
+
 class Buyer:
     """Makes one batch's purchases."""
 
@@ -130,17 +153,15 @@ class Buyer:
             [_at_par(p, s, path, segment.floating_index) for p, s in zip(segment.reinvest, spreads, strict=True)],
             axis=2,
         )
+        self._shares = np.repeat(plan.shares[:, :, None], LANES, axis=2)
 
     def rows(self, number: int) -> Integers:
         """The portfolio's row for each line of the mix that is bought at the end of a step."""
         rows: Integers = self.portfolio.slots[self.plan.slots[number]]
         return rows
 
-    def buy(self, number: int, cash: Floats, shares: Floats | None = None) -> Floats:
-        """Invest at the end of a step, by the mix or by these shares for each lane. Gives the amount invested."""
-        rows, bought = self.rows(number), self.positions[number]
-        amounts = (self.plan.shares[number][:, None] if shares is None else shares) * cash
-        bought["book"], bought["par"] = amounts, amounts / self.price[number]
-        self.portfolio.holdings[rows], self.portfolio.positions[rows] = self.plan.offers[number], bought
-        invested: Floats = amounts.sum(axis=0)
-        return invested
+    def buy(self, number: int, cash: Floats, shares: Floats | None = None) -> None:
+        """Invest at the end of a step, by the mix or by these shares for each lane. `cash` becomes the sum invested."""
+        shares = self._shares[number] if shares is None else shares
+        portfolio, offers, bought = self.portfolio, self.plan.offers[number], self.positions[number]
+        _buy(portfolio.holdings, portfolio.positions, portfolio.slots, offers, bought, self.price[number], shares, cash)

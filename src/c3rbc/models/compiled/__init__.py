@@ -5,7 +5,7 @@ of those scenarios and behaves like a float, except that a choice between two va
 `if`. Lanes never mix, so a scenario's result does not depend on its neighbours, the batch or the thread count.
 """
 
-from c3rbc.models.compiled.jit import inline, kernel
+from c3rbc.models.compiled.jit import brief, inline, kernel
 from c3rbc.models.compiled.lanes import (
     any_lane,
     clip,
@@ -26,6 +26,8 @@ from c3rbc.models.compiled.records import (
     Lanes,
     Record,
     Records,
+    each,
+    lane_record,
     lane_records,
     records,
     rows_of,
@@ -39,13 +41,16 @@ __all__ = [
     "Record",
     "Records",
     "any_lane",
+    "brief",
     "clip",
+    "each",
     "exp",
     "first_lane",
     "fourth_root",
     "greater",
     "inline",
     "kernel",
+    "lane_record",
     "lane_records",
     "lanes_of",
     "lesser",

@@ -65,10 +65,10 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
         return None
 
 
-def _kept_in(folder: Path, function: Callable[..., object]) -> Any:
+def _kept_in(folder: Path, function: Callable[..., object], **options: bool) -> Any:
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS | options)(function)
     finally:
         numba.config.CACHE_DIR = usual
     if not numba.config.DISABLE_JIT:
@@ -79,6 +79,11 @@ def _kept_in(folder: Path, function: Callable[..., object]) -> Any:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the machine code on disk."""
     return cast(Function, _kept_in(_cache_folder(), function))
+
+
+def brief(function: Function) -> Function:
+    """A kernel that is over in a moment. It keeps Python's lock, which would take longer to hand over and get back."""
+    return cast(Function, _kept_in(_cache_folder(), function, nogil=False))
 
 
 @cache

@@ -116,9 +116,15 @@ register_model(LanesRecord)(RecordModel)
 
 def _lanes_of(_: Any, record: Any) -> Any:
     """The same record, with fields that read and write as `Lanes`."""
-    if any(field.type != types.NestedArray(types.float64, (LANES,)) for field in record.fields.values()):
+    viewed = isinstance(record, types.Array) and record.ndim == 0
+    layout = record.dtype if viewed else record
+    if any(field.type != types.NestedArray(types.float64, (LANES,)) for field in layout.fields.values()):
         return None
-    return LanesRecord(record)(record), lambda context, builder, signature, values: values[0]
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.make_array(record)(context, builder, values[0]).data if viewed else values[0]
+
+    return LanesRecord(layout)(record), build
 
 
 lanes_of: Callable[[Any], Any] = intrinsic(_lanes_of)

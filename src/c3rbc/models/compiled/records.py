@@ -17,7 +17,7 @@ Lanes: TypeAlias = Any
 Records: TypeAlias = Any
 """A NumPy array with named fields."""
 Record: TypeAlias = Any
-"""One element of such an array."""
+"""One element of such an array. Python passes it to a kernel as one of `each`."""
 
 _CACHE_LINE = 64
 
@@ -44,6 +44,15 @@ def lane_records(count: int, names: Iterable[str]) -> Records:
     memory = np.zeros(count * dtype.itemsize + _CACHE_LINE, np.uint8)
     skip = -memory.ctypes.data % _CACHE_LINE
     return memory[skip : skip + count * dtype.itemsize].view(dtype)
+
+
+def each(table: Records) -> list[Record]:
+    """The rows, as arrays without axes. They behave as `table[row]` does, and reach a kernel ten times as fast."""
+    return [table[row, ...] for row in range(len(table))]
+
+
+def lane_record(*names: str) -> Record:
+    return each(lane_records(1, names))[0]
 
 
 def rows_of(table: Records, rows: Integers) -> Records:

@@ -14,6 +14,7 @@ from c3rbc.models.compiled import (
     Record,
     Records,
     any_lane,
+    brief,
     clip,
     exp,
     greater,
@@ -47,7 +48,7 @@ class Sale(NamedTuple):
     deferrable: Lanes
 
 
-@kernel
+@brief
 def post_financing(books: Record, previous: Record, accounting: Accounting, step: Step) -> None:
     """Interest on loans and on cash that came or went within the step, and what the closing carries forward."""
     ledger, before = lanes_of(books), lanes_of(previous)
@@ -84,7 +85,7 @@ def _close(ledger: Record, before: Record, accounting: Accounting, step: Step, s
     ledger.cash = insurance + from_assets - ledger.tax - ledger.dividends - before.borrowing
 
 
-@kernel
+@brief
 def close_books(books: Record, previous: Record, accounting: Accounting, step: Step) -> bool:
     """Close without a sale, and say whether any lane is short of cash."""
     ledger = lanes_of(books)

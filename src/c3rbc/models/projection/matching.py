@@ -42,7 +42,7 @@ def matching_shares(
     target: Floats | float, cash: Floats, number: int, portfolio: Portfolio, buyer: Buyer, path: Path
 ) -> Floats:
     """By place in the mix and lane."""
-    buyer.buy(number, np.ones(LANES), np.ones((len(buyer.terms), 1)))
+    buyer.buy(number, np.ones(LANES), np.ones((len(buyer.terms), LANES)))
     lower, higher = (portfolio.value(market).copy() for market in path.bumped(number))
     value, sensitivity, rows = (lower + higher) / 2, (lower - higher) / (2 * path.BUMP), buyer.rows(number)
     held = np.ones(len(value), bool)

@@ -176,7 +176,7 @@ def opening_asset_flows(model: Model, curves: Curves) -> tuple[Floats, Floats]:
             run = SegmentRun(model, segment, model.path(batch))
             for number in range(1, steps + 1):
                 step = path.step(number, path.rate(1)[0])
-                run.portfolio.collect(segment.settings.investment_expense, step, history[number])
+                run.portfolio.collect(segment.settings.investment_expense, step, history[number, ...])
             history["maturities"][steps] += run.portfolio.value(path.markets[steps]).sum(axis=0)
             history["maturities"][: model.steps + 1] += run.imported_assets["cash"] + run.hedges.steps["cash"]
             history["maturities"][model.steps] += run.imported_assets["market"][-1] + run.hedges.steps["market"][-1]

@@ -7,9 +7,9 @@ from c3rbc.models.assets.kinds import KIND_NUMBERS
 from c3rbc.models.assets.portfolio import Portfolio
 from c3rbc.models.assets.position import holding_records
 from c3rbc.models.assets.purchases import Buyer, plan_purchases
-from c3rbc.models.compiled import LANES, Floats, Record, Records, lane_records
+from c3rbc.models.compiled import LANES, Floats, Record, Records, each, lane_record, lane_records
 from c3rbc.models.liabilities.tailoring import tailored
-from c3rbc.models.projection import books
+from c3rbc.models.projection import balances, books
 from c3rbc.models.projection.hedging import Hedges
 from c3rbc.models.projection.matching import liability_duration, matching_shares
 from c3rbc.models.projection.model import Model, ProductModel, SegmentModel
@@ -28,6 +28,7 @@ class SegmentRun:
     def __init__(self, model: Model, segment: SegmentModel, path: Path, surplus: ArrayLike = 0.0) -> None:
         self.model, self.segment, self.settings, self.path = model, segment, segment.settings, path
         self.history = ledgers(model.steps + 1)
+        self.books = each(self.history)
         self.blocks = [product.block for product in segment.products]
         shortcuts = [
             None if model.row_by_row else block.shortcut(model.library, path.curves.ids) for block in self.blocks
@@ -39,7 +40,13 @@ class SegmentRun:
             [CededRun(own, model.library, path.curves.ids) for own in product.ceded] for product in segment.products
         ]
         self.product_ledgers = ledgers(len(segment.liability_names))
-        self.one_year_rate = path.rate(1)
+        self._product_books = each(self.product_ledgers)
+        self._parts = self.product_ledgers.view(float).reshape(-1, self.history.itemsize // 8)
+        self._sums = self.history.view(float).reshape(len(self.history), -1)
+        self.earned = lane_records(model.steps + 1, ["rate"])
+        """By step. It is the one-year rate until the step comes, and stays so without assets."""
+        self.earned["rate"] = path.rate(1)
+        self._pro_rata = lane_records(1, ["ahead", "among"])
         self.accounting = _accounting(model, segment)
         self.imr_schedule = imr_schedule(model.steps) if model.projection.imr else NO_IMR
         self.queue: Records | None = None
@@ -69,8 +76,10 @@ class SegmentRun:
         self.buyer.buy(0, more * (0 if in_cash else segment.top_up))
         self.imported_assets = segment.imported_assets.in_lanes(path.curves.ids, model.steps)
         self.imported_assets.view(float).reshape(-1, LANES)[:] *= segment.scale * more
-        self.imported_gain = np.zeros(LANES)
+        self.imported_gain = lane_record("amount")
+        self._has_imported_assets = not segment.imported_assets.items.empty
         self.hedges = Hedges(segment, path)
+        self.held = balances.Held(self.portfolio.sums, self.imported_assets, self.hedges.steps)
         self.imported_liabilities = segment.imported_liabilities.in_lanes(path.curves.ids, model.steps)
 
         opening = self.history[0]
@@ -92,20 +101,24 @@ class SegmentRun:
     def live(self, number: int) -> Step:
         """All that happens in a step before its books are closed."""
         last_day = number == self.model.steps and self.model.projection.terminal == "surrender"
-        step = self.path.step(number, self._earned_rate(number), last_day, self.imr_schedule)
-        step = step._replace(lapse_multiplier=self.model.projection.lapse_multiplier)
-        ledger = self.history[number]
+        ledger, before, expense = self.books[number], self.books[number - 1], self.settings.investment_expense
+        balances.set_earned_rate(
+            self.held, before, number, self.path.per_year, expense, self.accounting.size, self.earned
+        )
+        multiplier = self.model.projection.lapse_multiplier
+        step = self.path.step(number, self.earned["rate"][number - 1], last_day, self.imr_schedule, multiplier)
         self._credit_and_decrement(step)
-        self.portfolio.collect(self.settings.investment_expense, step, ledger)
-        self._post_imported(step, ledger)
-        self.hedges.post(step, ledger)
-        books.post_financing(ledger, self.history[number - 1], self.accounting, step)
+        self.portfolio.collect(expense, step, ledger)
+        if self.hedges.any or self._has_imported_assets:
+            balances.post_outside(self.held, step, ledger, self.imported_gain)
+            self.hedges.defer_gains(step, ledger)
+        books.post_financing(ledger, before, self.accounting, step)
         self.queue = None
         return step
 
     def close(self, step: Step) -> None:
         """Work out tax, gain and cash, with whatever sale they call for. Nothing is sold yet."""
-        portfolio, ledger, before = self.portfolio, self.history[step.number], self.history[step.number - 1]
+        portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
         short = books.close_books(ledger, before, self.accounting, step)
         if step.last_day or (short and self.settings.shortfall.method == "sell"):
             if self.queue is None:
@@ -115,56 +128,31 @@ class SegmentRun:
 
     def settle(self, step: Step) -> None:
         """Raise any shortfall, repay loans, invest the rest, and strike the balances."""
-        portfolio, ledger, before = self.portfolio, self.history[step.number], self.history[step.number - 1]
+        portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
         if self.queue is not None:
             books.sell(portfolio.holdings, portfolio.positions, self.queue, ledger, self.accounting, step)
-        spare = np.maximum(ledger["cash"], 0)
-        ledger["borrowing"] = spare - ledger["cash"]
-        ledger["net_borrowing"] = ledger["borrowing"] - before["borrowing"]
-        ledger["purchases"] = self.buyer.buy(step.number, spare, self._shares(step, spare))
+        balances.borrow_or_spare(ledger, before)
+        spare = ledger["purchases"]
+        self.buyer.buy(step.number, spare, self._shares(step, spare))
         self._strike_balances(step.number, step.last_day)
         self._stop_on_fault(step.number)
         if step.number == self.model.steps and self.model.projection.terminal == "market":
             self._restate_at_market(step, ledger)
 
-    def _earned_rate(self, number: int) -> Floats:
-        """The opening book yield after defaults and investment expense. Without assets, the one-year rate."""
-        before, after = self.imported_assets[number - 1], self.imported_assets[number]
-        income = self.earning - self.invested * self.settings.investment_expense
-        income += (after["cash"] + after["book"] - before["book"]) * self.path.per_year
-        book = self.invested + before["book"]
-        rate = self.one_year_rate[number - 1].copy()
-        np.divide(income, book, out=rate, where=book > 1e-9 * self.accounting.size)
-        return self.hedges.earned_rate(number, rate, book, self.history[number - 1]["reserve"])
-
     def _credit_and_decrement(self, step: Step) -> None:
-        parts = self.product_ledgers.view(float).reshape(len(self.product_ledgers), self.history.itemsize // 8)
-        parts[:] = 0
+        self._parts.fill(0)
         for place, product in enumerate(self.segment.products):
-            self.advances[place](self.states[place], step, self.product_ledgers[place])
+            self.advances[place](self.states[place], step, self._product_books[place])
             self._stop_on_fault(step.number, product)
             for ceded in self.ceded[place]:
-                ceded.post(step, self.product_ledgers[place])
+                ceded.post(step, self._product_books[place])
                 self._stop_on_fault(step.number)
-        if len(parts) > len(self.blocks):
+        if len(self._parts) > len(self.blocks):
             now, ledger = self.imported_liabilities[step.number], self.product_ledgers[-1]
             ledger["scheduled_benefits"] += now["cash"]
             ledger["waiting"] -= now["waiting"]
             ledger["surrenders" if step.last_day else "reserve"] += now["market" if step.last_day else "book"]
-        parts.sum(axis=0, out=self.history[step.number : step.number + 1].view(float))
-
-    def _post_imported(self, step: Step, ledger: Record) -> None:
-        if len(self.segment.imported_assets.items):
-            before, now = self.imported_assets[step.number - 1], self.imported_assets[step.number]
-            ledger["maturities"] += now["cash"]
-            ledger["investment_income"] += now["cash"] + now["book"] - before["book"]
-            ledger["waiting"] += now["waiting"]
-            if step.last_day:
-                ledger["maturities"] += now["market"]
-                self.imported_gain = now["market"] - now["book"]
-                ledger["realized_gains"] += self.imported_gain
-                now["cash"] += now["market"]
-                now["book"] = now["market"] = 0
+        np.add.reduce(self._parts, out=self._sums[step.number])
 
     def _shares(self, step: Step, spare: Floats) -> Floats | None:
         """How spare cash is split over the mix, where that follows a target for duration."""
@@ -181,8 +169,8 @@ class SegmentRun:
         """Set the order in which positions are sold. A sale pro rata can be worked out on their totals."""
         order, holdings, positions = self.settings.shortfall.order, self.portfolio.holdings, self.portfolio.positions
         if order == "pro-rata":
-            self.queue, self.on_offer = lane_records(1, ["ahead", "among"]), self.portfolio.saleable(step)
-            self.queue["among"] = self.on_offer[1]["book"].sum(axis=0)
+            self.queue, self.on_offer = self._pro_rata, self.portfolio.saleable(step)
+            self.queue["among"] = np.add.reduce(self.on_offer[1]["book"])
             return
         book = positions["book"] * (holdings["for_sale"] | step.last_day)[:, None]
         if order == "least-loss-first":
@@ -194,25 +182,14 @@ class SegmentRun:
         self.queue, self.on_offer = queue, (holdings, positions)
 
     def _strike_balances(self, number: int, sold_out: bool) -> None:
-        """The balance sheet is added up from the positions, apart from the gain, so that each checks the other."""
-        ledger, imported, market = self.history[number], self.imported_assets[number], self.path.markets[number]
+        market = self.path.markets[number]
         valued = number % self.path.per_year == 0 and number <= self.valued_steps and not sold_out
         if valued and self.queue is not None and self.settings.match_duration is None:
             self.portfolio.value_rows(self.buyer.rows(number), market)  # The others were valued for the sale.
         elif valued:
             self.portfolio.value(market)
-        totals = self.portfolio.totals(market.time, 1 / self.path.per_year, valued=valued)
-        self.invested, self.earning = totals["book"].copy(), totals["earning"].copy()
-        ledger["hedge_book"] = self.hedges.steps["book"][number]
-        ledger["book_assets"] = self.invested + imported["book"] + ledger["hedge_book"] - ledger["borrowing"]
-        ledger["surplus"] = ledger["book_assets"] - ledger["reserve"] - ledger["imr"]
-        if sold_out:
-            ledger["market_assets"] = ledger["book_assets"]
-        elif valued:
-            saleable = totals["market"] * (1 - self.settings.sale_cost)
-            ledger["market_assets"] = (
-                saleable + imported["market"] + self.hedges.steps["market"][number] - ledger["borrowing"]
-            )
+        self.portfolio.totals(market.time, 1 / self.path.per_year, valued=valued)
+        balances.strike(self.held, number, sold_out, valued, self.settings.sale_cost, self.books[number])
 
     def _restate_at_market(self, step: Step, ledger: Record) -> None:
         liabilities = self.imported_liabilities[step.number]["market"].copy()

@@ -13,6 +13,8 @@ from c3rbc.models.scenarios.curves import Curves
 SHORT_TERM = 0.25
 """The term of the Treasury rate that cash earns while it waits for the step's end."""
 
+_EARNED_RATE, _YEAR = Feed("earned_rate"), Feed("year")
+
 NO_IMR = lane_records(0, ["ending", "years"])
 
 
@@ -94,7 +96,7 @@ class Path:
                 values[:, slot] = _trailing_mean(curves, feed.term, feed.years, times).T
             elif feed.name == "step_years":
                 values[:, slot] = 1 / steps_per_year
-        values[:, self.feeds[Feed("year")]] = 1
+        values[:, self.feeds[_YEAR]] = 1
         curve = lane_records((steps + 1) * len(curves.tenors), ["rate"]).reshape(steps + 1, -1)
         curve["rate"] = curves.at(times).transpose(1, 2, 0)
         tenors, code = np.array(curves.tenors, float), library.code(with_products=steps > 0)
@@ -115,17 +117,24 @@ class Path:
 
     def bumped(self, number: int) -> list[Market]:
         """The market at a step's end with every rate lower, and then higher, by `BUMP`."""
-        slots = [self.feeds[Feed("earned_rate")], self.feeds[Feed("year")]]
+        slots = [self.feeds[_EARNED_RATE], self.feeds[_YEAR]]
         markets = [path.markets[number]._replace(fault=self.fault) for path in self._bumped]
         for market in markets:
             market.feeds[slots] = self._values[number, slots]
         return markets
 
-    def step(self, number: int, earned_rate: Floats, last_day: bool = False, imr_schedule: Records = NO_IMR) -> Step:
+    def step(
+        self,
+        number: int,
+        earned_rate: Floats,
+        last_day: bool = False,
+        imr_schedule: Records = NO_IMR,
+        lapse_multiplier: float = 1.0,
+    ) -> Step:
         """Step 1 starts on the valuation date."""
         both = self._values[number - 1 : number + 1]
-        both[:, self.feeds[Feed("earned_rate")]] = earned_rate
-        both[:, self.feeds[Feed("year")]] = (number - 1) // self.per_year + 1
+        both[:, self.feeds[_EARNED_RATE]] = earned_rate
+        both[:, self.feeds[_YEAR]] = (number - 1) // self.per_year + 1
         opening, closing = self.markets[number - 1 : number + 1]
         return Step(
             number,
@@ -137,4 +146,5 @@ class Path:
             opening,
             closing,
             imr_schedule,
+            lapse_multiplier,
         )

@@ -6,6 +6,7 @@ import pandas as pd
 from c3rbc.models.assets.opening import Opening
 from c3rbc.models.assets.opening.yields import accrued_interest
 from c3rbc.models.assets.portfolio import Portfolio
+from c3rbc.models.compiled import each
 from c3rbc.models.steps import Path, ledgers
 from c3rbc.schemas.identifiers import security_keys
 
@@ -19,7 +20,7 @@ _NO_CHANGE = 0.005
 
 def a_year_on(opening: Opening, held: pd.DataFrame, path: Path) -> pd.DataFrame:
     """The rows of `held` with the par, coupon, and book and fair value without interest, that the model expects."""
-    portfolio, ledger = Portfolio.opening(opening.holdings, opening.rules), ledgers(1)[0]
+    portfolio, ledger = Portfolio.opening(opening.holdings, opening.rules), each(ledgers(1))[0]
     for number in range(1, len(path.times)):
         portfolio.collect(0.0, path.step(number, path.rate(1)[0]), ledger)
     market, now = portfolio.value(path.markets[-1])[:, 0], portfolio.holdings.copy()

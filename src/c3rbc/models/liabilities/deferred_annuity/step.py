@@ -16,6 +16,7 @@ from c3rbc.models.compiled import (
     lanes_of,
     where,
 )
+from c3rbc.models.compiled.reading_ahead import read_ahead
 from c3rbc.models.formulas import ABSENT, Library, evaluate
 from c3rbc.models.liabilities.block import Advance, Block, policy_year_at
 from c3rbc.models.liabilities.deferred_annuity.crediting import credit, declare, guarantee_in, renew
@@ -162,6 +163,8 @@ def _reserve_share(
 def _advance(policies: Records, state: State, terms: Terms, step: Step, books: Record) -> None:
     ledger = lanes_of(books)
     for row in range(len(policies)):
+        read_ahead(policies, row, "duration upkeep guaranteed_rate life final_time")
+        read_ahead(state.accounts, row, "account_value credited_rate")
         policy, now = policies[row], lanes_of(state.accounts[row])
         plan, year = terms.plans[policy.plan], policy_year_at(policy, step.end)
         account, earlier_rate = now.account_value, now.credited_rate

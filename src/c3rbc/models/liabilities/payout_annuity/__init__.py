@@ -8,7 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
-from c3rbc.models.compiled import Floats, Lanes, Record, Records, clip, exp, inline, kernel, lane_records, lanes_of, log
+from c3rbc.models.compiled import (
+    Floats,
+    Lanes,
+    Record,
+    Records,
+    brief,
+    clip,
+    exp,
+    inline,
+    kernel,
+    lane_record,
+    lane_records,
+    lanes_of,
+    log,
+)
 from c3rbc.models.formulas import ABSENT, Scope, evaluate
 from c3rbc.models.liabilities.block import Block, Categories
 from c3rbc.models.liabilities.movements import Seen
@@ -36,7 +50,7 @@ def _lump_sums(months: Records, staying: Lanes, terms: Terms, step: Step, ledger
     return staying - taking
 
 
-@kernel
+@brief
 def _advance(totals: Totals, state: Records, terms: Terms, step: Step, books: Record) -> None:
     ledger = lanes_of(books)
     for cohort in range(len(state)):
@@ -82,7 +96,7 @@ class PayoutAnnuities(Block):
             ledger["surrenders"] += self.market_value(state, step.closing)
 
     def market_value(self, state: Records, market: Market, spread: float = 0.0) -> Floats:
-        total = lane_records(1, ["value"])[0]
+        total = lane_record("value")
         _present_value(self.totals, state, market, spread, total)
         return np.asarray(total["value"])
 

@@ -129,5 +129,5 @@ class CededRun:
     def post(self, step: Step, ledger: Record) -> None:
         allowed = self.allowance * step.length * self.books["reserve"][0]
         self.books.view(float)[:] = 0
-        self.advance(self.state, step._replace(imr_schedule=NO_IMR), self.books[0])
+        self.advance(self.state, step._replace(imr_schedule=NO_IMR), self.books[0, ...])
         ledger["expenses"] += self.books["expenses"][0] - allowed

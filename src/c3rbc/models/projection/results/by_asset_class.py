@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from c3rbc.models.assets.portfolio import Portfolio
-from c3rbc.models.compiled import LANES, Floats, Record
+from c3rbc.models.compiled import LANES, Floats, each
 from c3rbc.models.projection.company import CompanyRun
 from c3rbc.models.projection.segment import SegmentRun
 from c3rbc.models.steps import INSTANT, NO_IMR, Step, ledgers
@@ -26,7 +26,7 @@ def _classes(run: SegmentRun) -> dict[str, Portfolio]:
 
 
 def _held(run: SegmentRun, unsold: Portfolio, left: Portfolio | None, step: Step) -> Figures:
-    ledger: Record = ledgers(1)[0]
+    [ledger] = each(ledgers(1))
     unsold.collect(run.settings.investment_expense, step._replace(imr_schedule=NO_IMR), ledger)
     sold, book, bought = unsold.value(step.closing).sum(axis=0), np.zeros(LANES), np.zeros(LANES)
     if left is not None:
@@ -56,8 +56,8 @@ def _others(run: SegmentRun, number: int) -> dict[str, Figures]:
     if len(run.segment.imported_assets.items):
         before, now = run.imported_assets[max(number - 1, 0)], run.imported_assets[number]
         found["imported"] = {
-            "investment_income": now["cash"] + now["book"] - before["book"] - run.imported_gain,
-            "realized_gains": run.imported_gain,
+            "investment_income": now["cash"] + now["book"] - before["book"] - run.imported_gain["amount"],
+            "realized_gains": run.imported_gain["amount"],
             "maturities": now["cash"],
             "book_value": now["book"],
         }

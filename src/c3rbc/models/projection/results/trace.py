@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from c3rbc.models.compiled import Floats, Records
+from c3rbc.models.compiled import Floats, Records, each
 from c3rbc.models.liabilities import Block
 from c3rbc.models.projection.company import CompanyRun
 from c3rbc.models.projection.model import Model
@@ -77,7 +77,7 @@ def trace_policy(model: Model, curves: Curves, scenario: str, id: str) -> pd.Dat
             states = []
             for number in range(model.steps + 1):
                 if number:
-                    block.advance(state, _advance(run, place, number), history[number])
+                    block.advance(state, _advance(run, place, number), history[number, ...])
                 states.append({name: part[name][0, 0] for name, part in shown.items()})
             fields = tuple(name for name in _POLICY_FIELDS if history[name].any())
             table = _table(path, segment.name, history, fields).join(pd.DataFrame(states))
@@ -100,7 +100,7 @@ def trace_holding(model: Model, curves: Curves, scenario: str, id: str) -> pd.Da
         run, history = CompanyRun(model, path.curves), ledgers(model.steps + 1)
         portfolio = run.segments[place].portfolio
         balances = []
-        for number, ledger in enumerate(history):
+        for number, ledger in enumerate(each(history)):
             unsold = portfolio.owned_by(owners)
             if number:
                 unsold.collect(segment.settings.investment_expense, _advance(run, place, number), ledger)

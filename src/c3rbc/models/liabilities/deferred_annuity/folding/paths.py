@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from c3rbc.models.compiled import Floats, Integers, Records, records, rows_of
+from c3rbc.models.compiled import Floats, Integers, Records, each, records, rows_of
 from c3rbc.models.formulas import ABSENT, Formula, FormulaNumber, Library
 from c3rbc.models.liabilities.block import Block
 from c3rbc.models.liabilities.deferred_annuity.folding.habits import Habits, habits_of, numbered, read_by
@@ -169,7 +169,7 @@ def folded(block: Block, library: Library) -> Fold | None:
 def _learn(fold: Fold, per_year: int) -> None:
     """Until its first guarantee ends, a path's CARVM reserve is the same in every scenario."""
     block, left = fold.fresh()
-    state, unused = block.start(()), ledgers(1)[0]
+    state, unused = block.start(()), each(ledgers(1))[0]
     for number in range(1, len(fold.weights.known) + 1):
         clock = Clock(number, (number - 1) / per_year, number / per_year, 1 / per_year)
         weigh(block.policies, fold.weights, left, block.terms.means, clock)
