@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from c3rbc.models.compiled import LANES, exp, kernel, lane_records, lanes_of, log
-from c3rbc.models.steps import years_from
+from c3rbc.models.steps import interest_per_step, years_from
 
 
 @kernel
@@ -34,6 +34,26 @@ def test_exp_and_log_at_the_edges():
     edges = np.resize([0, 1, -1, math.inf, -math.inf, math.nan, 1e5, -1e5], LANES)
     with np.errstate(all="ignore"):
         np.testing.assert_allclose(computed(edges), [np.exp(edges), np.log(edges)], rtol=1e-15)
+
+
+@kernel
+def quarterly(rows):
+    for row in range(len(rows)):
+        values = lanes_of(rows[row])
+        values.quarterly = interest_per_step(values.yearly, 4)
+
+
+def test_a_quarters_interest_compounds_to_the_years_whatever_the_other_lanes_hold():
+    yearly = np.r_[np.linspace(-0.9, 3, 1600), np.linspace(-0.02, 0.18, 3184), np.zeros(LANES)]
+    order, rows = np.random.default_rng(1).permutation(len(yearly)), lane_records(300, ["yearly", "quarterly"])
+    found = []
+    for rates in (yearly, yearly[order]):
+        rows["yearly"] = rates.reshape(-1, LANES)
+        quarterly(rows)
+        found.append(rows["quarterly"].flatten())
+    np.testing.assert_allclose(found[0], np.expm1(np.log1p(yearly) / 4), rtol=0, atol=1e-15)
+    assert (found[0][order] == found[1]).all()
+    assert not found[0][-LANES:].any()
 
 
 @pytest.mark.parametrize(

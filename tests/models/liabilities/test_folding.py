@@ -44,27 +44,72 @@ def small_blocks_fold(monkeypatch):
     monkeypatch.setattr(paths, "LEAST_SAVED", 10)
 
 
-def company(seed, **changes):
-    rng, product = np.random.default_rng(seed), COMMON | PRODUCTS[seed] | changes
+CHOICES = [
+    [
+        {},
+        {"reset_years": 1, "shock_lapse": 0.25},
+        {
+            "guarantee_years": 3,
+            "reset_years": 1,
+            "shock_lapse": 0.4,
+            "shock_at": "guarantee-end",
+            "mva": {"renews": False, "margin": 0.002},
+        },
+        {"guarantee_years": 5, "mva": {"form": "linear", "cap": 0.05}},
+        {"guarantee_years": 3, "reset_years": 0.6, "mva": {}},
+        {"guarantee_years": 3, "renewal": {"years": 2, "window_days": 45}, "mva": {"index": "ust(7)"}},
+        {"guarantee_years": 4, "renewal": {"years": 3, "surrender_charge": [0.04, 0.02, 0.01]}, "mva": {}},
+    ],
+    [{}, {"reserve": "cash-value"}, CARVM, CARVM | {"valuation_rate": 0.022}],
+    [
+        {"partial_withdrawal": 0},
+        {"partial_withdrawal": "if(age > 80, 25%, 2%)"},
+        {"partial_withdrawal": "0.3% * (issue_age - 50) + 1% * policy_year"},
+        {"partial_withdrawal": "if(age > 83, 100%, 12%)"},
+        {"partial_withdrawal": "3 * ust(5)"},
+    ],
+    [{"annuitization": 0}, {"annuitization": "if(age > 84, 100%, age / 2000)"}, {"annuitization": "ust(1)"}],
+    [
+        {},
+        {"premiums": {"suspension": "2 * ust(1)"}},
+        {"premiums": {"load": [0.2, 0.1, 0.05, 0.02, 0.3, 0], "commission": [0.1, 0.07, 0.03, 0.01, 0.2, 0]}},
+        {"premiums": {"years": 7}},
+    ],
+    [
+        {},
+        {"bailout_rate": 0.03},
+        {"lapse": "max(1%, 10% + mva)"},
+        {"lapse": "30% * cash_value_share - 20%"},
+        {"lapse": "if(policy_year > 6, 100%, 5%)"},
+        {"final_age": 84},
+    ],
+]
+"""One of each list makes a product."""
+
+
+def company(seed, product):
+    rng, product = np.random.default_rng(seed), COMMON | product
     issued = np.array([0.1, 1.6, 3.1, 4.6]) + rng.uniform(0, 1.3, 4)
     rows = [
         policy(
             id=str(number),
             issue_date=day(-rng.choice(issued) - rng.integers(2) / 90),
-            issue_age=int(rng.choice([62, 79, 81])),
+            issue_age=int(rng.choice([62, 76, 77])),
             reserve=rng.uniform(5, 20),
             count=rng.integers(1, 4),
             credited_rate=rng.choice([0.03, 0.045]),
-            guaranteed_rate=0.04 if seed == 4 and number % 2 else 0.02,
-            premium=float(number % 9 == 0) if "premiums" in product else None,
+            guaranteed_rate=0.04 if seed % 5 == 4 and number % 2 else 0.02,
+            premium=rng.uniform(1, 3) * (number % 3 == 0) if "premiums" in product else None,
+            minimum_value=4.9 if seed % 4 == 3 and number % 50 == 0 else None,
+            mva_rate=0.04 if "index" in product.get("mva", {}) else None,
         )
-        for number in range(400)
+        for number in range(600)
     ]
     model = policies(product=product, inforce=rows).model_reserve
     return random_curves(rng), {
         "product": product,
         "inforce": [row | {"reserve": model[row["id"]] * rng.uniform(0.93, 1.07)} for row in rows],
-        "assets": [holding(book_value=6000)],
+        "assets": [holding(book_value=9000)],
         "segment": {"shortfall": {"method": "sell"}},
         "projection": {
             "years": 12,
@@ -76,21 +121,51 @@ def company(seed, **changes):
     }
 
 
-@pytest.mark.parametrize("seed", range(len(PRODUCTS)))
-def test_paths_give_the_books_of_the_rows_one_by_one(seed):
-    curves, settings = company(seed)
-    model = calibrated(curves, **settings).model
-    fold = model.segments[0].products[0].block.fold(model.library)
-    assert len(fold.paths.policies) + len(fold.others.policies) < 250
+def assert_same_books(model, curves):
     short, long = (
         engine.project(replace(model, row_by_row=way), curves, 1).select_dtypes(float) for way in (False, True)
     )
     np.testing.assert_allclose(short, long, rtol=1e-9, atol=1e-8)
 
 
-def test_a_failing_formula_names_a_policy_for_which_it_fails():
-    curves, settings = company(0, lapse="0.001 / (credited_rate - 4.5%)", crediting="credited_rate")
+def drawn(seed):
+    rng = np.random.default_rng(seed)
+    return {key: value for options in CHOICES for key, value in options[rng.integers(len(options))].items()}
+
+
+@pytest.mark.parametrize("seed", range(len(PRODUCTS) + 24))
+def test_paths_give_the_books_of_the_rows_one_by_one(seed):
+    curves, settings = company(seed, PRODUCTS[seed] if seed < len(PRODUCTS) else drawn(seed))
+    model = calibrated(curves, **settings).model
+    assert model.segments[0].products[0].block.fold(model.library)
+    assert_same_books(model, curves)
+
+
+def test_ages_days_and_premiums_do_not_keep_rows_apart():
+    product = {"guarantee_years": 7, "mva": {}, "partial_withdrawal": "age / 1000", "premiums": {}}
+    rows = [
+        policy(id=f"{days} {age}", issue_date=day(-1 - days / 360), issue_age=age, premium=age % 2 * days)
+        for days in range(10, 80, 3)
+        for age in range(60, 66)
+    ]
+    curves = random_curves(np.random.default_rng(1))
+    model = calibrated(curves, product=COMMON | product, inforce=rows).model
+    # One path for the accounts, and one for the premiums of each of three ages.
+    assert len(model.segments[0].products[0].block.fold(model.library).paths.policies) == 4
+    assert_same_books(model, curves)
+
+
+@pytest.mark.parametrize(
+    ("changes", "column", "value"),
+    [
+        ({"lapse": "0.001 / (credited_rate - 4.5%)"}, "credited_rate", 0.045),
+        ({"partial_withdrawal": "0.001 / abs(age - 71)"}, "issue_age", 62),
+        ({"guarantee_years": 9, "mva": {"index": "0.0001 / (credited_rate - 4.5%)"}}, "credited_rate", 0.045),
+    ],
+)
+def test_a_failing_formula_names_a_policy_for_which_it_fails(changes, column, value):
+    curves, settings = company(0, changes | {"crediting": "credited_rate"})
     with pytest.raises(InputError) as error:
         engine.project(calibrated(curves, **settings).model, curves, 1)
     named = str(error.value).split("for policy ")[1].split()[0]
-    assert settings["inforce"][int(named)]["credited_rate"] == 0.045
+    assert settings["inforce"][int(named)][column] == value

@@ -11,11 +11,11 @@ from c3rbc.models.compiled.lanes import (
     clip,
     exp,
     first_lane,
-    fourth_root,
     greater,
     lanes_of,
     lesser,
     log,
+    quarter_rate,
     sqrt,
     where,
 )
@@ -32,9 +32,11 @@ from c3rbc.models.compiled.records import (
     records,
     rows_of,
 )
+from c3rbc.models.compiled.vectors import USUAL_RATES
 
 __all__ = [
     "LANES",
+    "USUAL_RATES",
     "Floats",
     "Integers",
     "Lanes",
@@ -46,7 +48,6 @@ __all__ = [
     "each",
     "exp",
     "first_lane",
-    "fourth_root",
     "greater",
     "inline",
     "kernel",
@@ -55,6 +56,7 @@ __all__ = [
     "lanes_of",
     "lesser",
     "log",
+    "quarter_rate",
     "records",
     "rows_of",
     "sqrt",

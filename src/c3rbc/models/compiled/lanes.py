@@ -83,7 +83,7 @@ def _function(signature: Any, build: Callable[..., Any]) -> Callable[..., Lanes]
 
 
 sqrt = _function(lanes(lanes), vectors.sqrt)
-fourth_root = _function(lanes(lanes), vectors.fourth_root)
+quarter_rate = _function(lanes(lanes), vectors.quarter_rate)
 exp = _function(lanes(lanes), vectors.exp)
 log = _function(lanes(lanes), vectors.log)
 lesser = _function(lanes(lanes, lanes), vectors.lesser)

@@ -22,7 +22,20 @@ _BITS = ir.VectorType(ir.IntType(64), LANES)
 
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest whole number in the low bits
-_ROOT_SEED = 0x4FEB0C0000000000  # within 3.2% everywhere
+
+USUAL_RATES = (-0.01, 0.16)
+_QUARTER = (
+    0.2500000000000018,
+    -0.09375000000128762,
+    0.054687499986081335,
+    -0.037597644815078685,
+    0.028197623185102962,
+    -0.02230880305734881,
+    0.018146142029957443,
+    -0.01407088571442346,
+    0.007619355826941776,
+)
+"""The polynomial that meets the quarterly rate over the yearly one at Chebyshev's points of `USUAL_RATES`."""
 
 
 def constant(number: float) -> Value:
@@ -110,22 +123,6 @@ def log(builder: Builder, x: Value) -> Value:
     return override(builder, override(builder, result, x, "==", 0, -math.inf), x, "<", 0, math.nan)
 
 
-def fourth_root(builder: Builder, x: Value) -> Value:
-    """Of a share from 0 to 1, by multiplying alone, which leaves the processor's slow divider free for other roots.
-
-    A quarter of the bits gives r near x^(-1/4). With e = 1 - x r^4, the true value is r (1 - e)^(-1/4).
-    """
-
-    def series(power: float, terms: int) -> list[float]:
-        """Of ((1 - e)^-power - 1) / e."""
-        return [math.prod((power + k) / (k + 1) for k in range(n)) for n in range(1, terms + 1)]
-
-    def corrected(value: Value, error: Value, coefficients: list[float]) -> Value:
-        return builder.fadd(value, builder.fmul(builder.fmul(value, error), _polynomial(builder, error, coefficients)))
-
-    r = builder.bitcast(builder.sub(_bits(_ROOT_SEED), builder.lshr(builder.bitcast(x, _BITS), _bits(2))), VECTOR)
-    square = builder.fmul(r, r)
-    r = corrected(r, builder.fsub(constant(1), builder.fmul(builder.fmul(x, square), square)), series(0.25, 4))
-    root = builder.fmul(builder.fmul(x, r), builder.fmul(r, r))
-    root = corrected(root, builder.fsub(constant(1), builder.fmul(root, r)), series(0.75, 3))
-    return override(builder, root, x, "==", 1, 1)
+def quarter_rate(builder: Builder, rate: Value) -> Value:
+    """(1 + rate)^(1/4) - 1 for a rate among `USUAL_RATES`. It leaves the processor's slow divider free for lapses."""
+    return builder.fmul(rate, _polynomial(builder, rate, _QUARTER))

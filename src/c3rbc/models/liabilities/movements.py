@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from c3rbc.models.compiled import Floats, Lanes, Record, clip, fourth_root, greater, inline, lesser
+from c3rbc.models.compiled import Floats, Lanes, Record, clip, greater, inline, lesser
 from c3rbc.models.formulas import FormulaNumber, evaluate
 from c3rbc.models.liabilities.block import in_year, policy_year_at
 from c3rbc.models.liabilities.policies import Upkeep
-from c3rbc.models.steps import Step, per_step
+from c3rbc.models.steps import Step, interest_per_step, per_step
 
 
 class Seen(NamedTuple):
@@ -25,8 +25,7 @@ class Seen(NamedTuple):
 @inline
 def step_rate(yearly_rate: Lanes, step: Step) -> Lanes:
     """The share that leaves in a step. A yearly rate outside 0 to 100% counts as the nearer end."""
-    staying = 1 - clip(yearly_rate, 0.0, 1.0)
-    return 1 - (fourth_root(staying) if step.per_year == 4 else per_step(staying, step.per_year))
+    return 1 - per_step(1 - clip(yearly_rate, 0.0, 1.0), step.per_year)
 
 
 @inline
@@ -60,7 +59,7 @@ def declared_rate(crediting: FormulaNumber, step: Step, seen: Any) -> Lanes:
 
 @inline
 def credit_interest(account: Lanes, credited: Lanes, step: Step, ledger: Record) -> Lanes:
-    interest = account * (per_step(1 + credited, step.per_year) - 1)
+    interest = account * interest_per_step(credited, step.per_year)
     ledger.interest_credited += interest
     return interest
 

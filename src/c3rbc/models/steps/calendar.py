@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c3rbc.models.compiled import Floats, Lanes, exp, inline, log, sqrt
+from c3rbc.models.compiled import USUAL_RATES, Floats, Lanes, any_lane, exp, inline, log, quarter_rate, sqrt, where
 
 DAY = 1 / 360
 
@@ -42,3 +42,14 @@ def per_step(yearly_factor: Lanes, steps_per_year: int) -> Lanes:
     if steps_per_year == 4:
         return sqrt(sqrt(yearly_factor))
     return exp(log(yearly_factor) * (1 / steps_per_year))
+
+
+@inline
+def interest_per_step(rate: Lanes, steps_per_year: int) -> Lanes:
+    """The rate of interest that compounds to the yearly one."""
+    if steps_per_year != 4:
+        return per_step(1 + rate, steps_per_year) - 1
+    unusual = (rate < USUAL_RATES[0]) | (rate > USUAL_RATES[1])
+    if any_lane(unusual):
+        return where(unusual, per_step(1 + rate, 4) - 1, quarter_rate(rate))
+    return quarter_rate(rate)

@@ -8,7 +8,7 @@ from c3rbc.models.formulas import ABSENT, evaluate
 from c3rbc.models.liabilities.block import in_year
 from c3rbc.models.liabilities.deferred_annuity.terms import Clock, Seen, State, Terms, seen_by
 from c3rbc.models.liabilities.movements import credit_interest, declared_rate
-from c3rbc.models.steps import INSTANT, Step, per_step
+from c3rbc.models.steps import INSTANT, Step, interest_per_step
 
 
 class Guarantee(NamedTuple):
@@ -80,7 +80,7 @@ def credit(
     spent = lanes_of(state.buckets[row]).option_budget * (1 - terms.extras[policy.extra].fixed_share)
     rate = seen.credited_rate + spent * (greater(evaluate(terms.option_return, step.opening, seen), 0.0) - 1)
     interest = credit_interest(account, rate, step, ledger)
-    hedge_gain = interest - account * (per_step(1 + seen.credited_rate, step.per_year) - 1)
+    hedge_gain = interest - account * interest_per_step(seen.credited_rate, step.per_year)
     ledger.investment_income += hedge_gain
     ledger.interest_received += hedge_gain
     return interest
