@@ -1,7 +1,6 @@
 """One step in the life of an account, in the order that money moves."""
 
 from collections.abc import Sequence
-from threading import Lock
 
 from c3rbc.models.compiled import (
     Lanes,
@@ -38,7 +37,6 @@ from c3rbc.models.steps import INSTANT, Step, defer
 
 NONFORFEITURE_SHARE = 0.875
 """The share of each new premium that joins the minimum value."""
-_FOLDING = Lock()
 
 
 @inline
@@ -280,12 +278,8 @@ class DeferredAnnuities(Block):
     step_kernel = staticmethod(_advance)
 
     def fold(self, library: Library) -> Fold | None:
-        """It is worked out once. Every library that serves the block has the same formulas for it."""
-        with _FOLDING:
-            if "_fold" not in vars(self):
-                vars(self)["_fold"] = folded(self, library)
-        fold: Fold | None = vars(self)["_fold"]
-        return fold
+        """Every library that serves the block has the same formulas for it."""
+        return self.once("_fold", lambda: folded(self, library))
 
     def shortcut(self, library: Library, scenarios: tuple[str, ...]) -> Advance | None:
         fold = self.fold(library)

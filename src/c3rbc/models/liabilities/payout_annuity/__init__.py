@@ -4,7 +4,6 @@ Their payments are the same in every scenario, so they are found once. Only the 
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -81,9 +80,9 @@ def _present_value(totals: Totals, state: Records, market: Market, spread: float
 
 
 class PayoutAnnuities(Block):
-    @cached_property
+    @property
     def totals(self) -> Totals:
-        return totals_of(self.policies, self.terms)
+        return self.once("_totals", lambda: totals_of(self.policies, self.terms))
 
     def start(self, scenarios: Sequence[str]) -> Records:
         state = lane_records(len(self.totals.elects_in), ["staying"])

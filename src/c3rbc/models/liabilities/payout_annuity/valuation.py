@@ -11,8 +11,11 @@ from c3rbc.models.liabilities.movements import expense_rates
 from c3rbc.models.liabilities.policies import Upkeep
 from c3rbc.models.lookup import POLICY_YEARS
 from c3rbc.models.steps import INSTANT
+from c3rbc.models.threads import spread
 
 _MONTHS = 12 * (POLICY_YEARS + 100)
+_ROWS_AT_A_TIME = 2_500
+"""A thread's share of the work. It is fixed, so that the sums do not depend on the number of threads."""
 _FEW = 1e-30
 """Under this share of lives, a product of survival rates may have lost its digits."""
 
@@ -153,10 +156,18 @@ def _value_streams(policies: Records, cohorts: Integers, terms: Terms, totals: T
 def _valued(rows: Records, terms: Terms, steps: int, months: int) -> tuple[Totals, Floats]:
     elects_in, cohorts = np.unique(rows["elects_in"], return_inverse=True)
     count, reserves = len(elects_in), np.zeros(len(rows))
-    by_step = records(reserve=np.zeros(count * steps), untaxed_reserve=0.0, expenses=0.0).reshape(count, steps)
-    by_month = records(amount=np.zeros(count * months), moment=0.0, on_death=0.0).reshape(count, months)
-    totals = Totals(elects_in, by_step, by_month)
-    _value_streams(rows, cohorts, terms, totals, reserves)
+
+    def part(first: int) -> Totals:
+        by_step = records(reserve=np.zeros(count * steps), untaxed_reserve=0.0, expenses=0.0).reshape(count, steps)
+        by_month = records(amount=np.zeros(count * months), moment=0.0, on_death=0.0).reshape(count, months)
+        own, sums = slice(first, first + _ROWS_AT_A_TIME), Totals(elects_in, by_step, by_month)
+        _value_streams(rows[own], cohorts[own], terms, sums, reserves[own])
+        return sums
+
+    totals = part(0)
+    for more in spread(part, range(_ROWS_AT_A_TIME, len(rows), _ROWS_AT_A_TIME), None):
+        totals.by_step.view(float)[:] += more.by_step.view(float)
+        totals.by_month.view(float)[:] += more.by_month.view(float)
     return totals, reserves
 
 
