@@ -92,6 +92,13 @@ def test_the_premium_that_is_left_out_as_protected_is_disclosed():
     assert (filed.line("31"), filed.finding("premium-not-charged").amount) == (0, 8)
 
 
+def test_so_is_the_premium_of_bonds_that_a_class_makes_whole():
+    classes = {"placements": {"match": {"id": "P*"}, "make_whole_spread": "0.5%"}}
+    held = [bond(104.0, id="P1"), bond(109.0, id="Q1")]
+    filed = file({"reserves": [reserve("life", 1.0)], "assets": held}, asset_classes=classes)
+    assert (filed.line("31"), filed.finding("premium-not-charged").amount) == (0, 4)
+
+
 def test_line_13_is_an_entered_amount():
     debt = {"reserves": [reserve("gic-like-debt", 1000.0, adequacy_tested=True)]}
     entered, silent = file(debt, charge={"gic_like_debt": 12}), file(debt)

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from c3rbc.models.liabilities.payout_annuity import valuation
 from tests.models.company import paths, policy, prepare, run
 from tests.models.worked import STEPS, by_age, close, later, policies
 
@@ -68,6 +69,17 @@ def check(flows, step, product=PAYOUT, lump_sums=(), **columns):
 @pytest.mark.parametrize("step", STEPS)
 def test_a_life_annuity_starts_one_period_after_issue(step):
     check(payments(12, 1 / 12 - DURATION, survival(MALE, 68)), step)
+
+
+def test_rows_that_are_valued_in_several_parts_add_up(monkeypatch):
+    monkeypatch.setattr(valuation, "_ROWS_AT_A_TIME", 2)
+    flows = [payments(12, 1 / 12 - DURATION, survival(MALE, age)) for age in range(66, 73)]
+    rows = [annuity(value(own, 0), id=str(age), issue_age=age) for age, own in enumerate(flows, 66)]
+    company = {"product": PAYOUT, "inforce": rows, "mortality": TABLES}
+    books, together = run(**company, projection={"years": 5}), [flow for own in flows for flow in own]
+    assert books.reserve.to_numpy() == close([value(together, year) for year in range(6)])
+    assert books.scheduled_benefits.sum() == close(sum(amount for when, amount in together if when < 5 + 1e-9))
+    assert policies(**company).reserve_ratio.to_numpy() == close([1] * 7)
 
 
 def test_an_annuity_certain_needs_no_mortality():

@@ -3,6 +3,7 @@
 It follows docs/products and shares no code with the engine. Amounts are for one surviving policy, times `alive`.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ FIRST, LATER = [0.08, 0.07, 0.06], [0.05, 0.03]
 WINDOW, FREE, CAP, MARGIN, MINIMUM_RATE = 45 / 360, 0.1, 0.15, 0.002, 0.025
 DEATHS, SHOCK, WITHDRAWALS, VALUATION_RATE, OPTION_RETURN = 0.15, 0.3, 0.12, 0.04, 0.9
 ROLL_UP, ROLL_UP_YEARS, RIDER_CHARGE, INCOME_RATE, INCOME_AGE = 0.06, 4, 0.01, 0.3, 65
+SUSPENSION, LOAD, COMMISSION = 0.2, 0.04, 0.03
 TINY = 1e-9
 
 
@@ -29,6 +31,10 @@ class Annuity:
     base: float = 0.0
     income: float = 0.0
     alive: float = 1.0
+    premium: float = 0.0
+    linear: bool = False
+    renews: bool = True
+    carvm: bool = False
 
 
 def guarantee(duration):
@@ -62,6 +68,10 @@ def live(own, ust, start, h):
     elif not own.income:
         own.base *= (1 + ROLL_UP) ** max(min(then, ROLL_UP_YEARS) - now, 0)
 
+    premium = own.premium * h
+    own.account, own.minimum = own.account + premium * (1 - LOAD), own.minimum + 0.875 * premium
+    own.premium *= (1 - SUSPENSION) ** h
+
     fixed, spent = own.fixed_share * own.fixed_rate, (1 - own.fixed_share) * own.budget
     own.account *= (1 + fixed + spent * OPTION_RETURN) ** h
     rider_charge = min(own.base * RIDER_CHARGE * h, own.account)
@@ -69,7 +79,9 @@ def live(own, ust, start, h):
     own.minimum *= (1 + MINIMUM_RATE) ** h
 
     charge = charges[math.ceil(then - began - TINY) - 1]
-    adjustment = min(max(((1 + own.index) / (1 + ust(7, start + h) + MARGIN)) ** (ends - then) - 1, -CAP), CAP)
+    market, years_left = ust(7, start + h) + MARGIN, ends - then
+    adjustment = (own.index - market) * years_left if own.linear else ((1 + own.index) / (1 + market)) ** years_left - 1
+    adjustment = min(max(adjustment, -CAP), CAP) if own.renews or not began else 0.0
     outside = 1 - (min(max((WINDOW - (now - began)) / h, 0), 1) if began else 0)
 
     def value(penalty):
@@ -90,6 +102,8 @@ def live(own, ust, start, h):
     shocked = (own.alive - deaths) * min(SHOCK * factor, 1) * renewed
     lapsed = (own.alive - deaths - shocked) * (1 - (1 - min(max(lapse * factor, 0), 1)) ** h)
     flows = {"policy_charges": own.alive * rider_charge, "death_benefits": deaths * whole}
+    flows |= {"premiums": own.alive * premium, "commissions": own.alive * premium * COMMISSION}
+    flows["policy_charges"] += own.alive * premium * LOAD
     surrenders = shocked * whole + lapsed * (outside * value(charge - adjustment) + (1 - outside) * whole)
     own.alive -= deaths + shocked + lapsed
 
@@ -107,5 +121,23 @@ def live(own, ust, start, h):
     }
 
 
+def carvm(own, duration):
+    """Every pattern of free withdrawals, up to a surrender on an anniversary. The guarantee's end is the last that
+    can count, since the whole account can be had then and the guaranteed rate is under the valuation rate."""
+    began, ends, charges = guarantee(max(duration - 2 * TINY, 0))
+    first = math.ceil(duration - TINY)
+    best = max(own.account * (1 - charges[first - began - 1] * (1 - FREE)), own.minimum)
+    for last in range(first, ends + 1):
+        for takes in itertools.product([0, FREE], repeat=last - first):
+            account, value, time = own.account, 0.0, duration
+            for year, taken in zip(range(first, last + 1), [*takes, 0], strict=True):
+                account *= ((1 + own.fixed_rate) / (1 + VALUATION_RATE)) ** (year - time)
+                dying = DEATHS * (year - time)
+                value += account * (dying + (1 - dying) * taken)
+                account, time = account * (1 - dying) * (1 - taken), year
+            best = max(best, value + account * (1 - (last < ends) * charges[last - began - 1] * (1 - FREE)))
+    return best
+
+
 def reserve(own, duration, h):
-    return max(own.account, own.minimum, income_value(own, duration, h))
+    return carvm(own, duration) if own.carvm else max(own.account, own.minimum, income_value(own, duration, h))

@@ -40,9 +40,18 @@ INDEXED = FIXED | {
         "charge": twin.RIDER_CHARGE,
     },
 }
+FLEXIBLE = FIXED | {
+    "mva": FIXED["mva"] | {"form": "linear", "renews": False},
+    "premiums": {"suspension": twin.SUSPENSION, "load": twin.LOAD, "commission": twin.COMMISSION},
+}
+CARVM = FIXED | {
+    "reserve": "carvm",
+    "valuation_rate": twin.VALUATION_RATE,
+    "renewal": FIXED["renewal"] | {"valuation_rate": twin.VALUATION_RATE},
+}
 
 
-@pytest.mark.parametrize("product", [FIXED, INDEXED], ids=lambda product: product["kind"])
+@pytest.mark.parametrize("product", [FIXED, INDEXED, FLEXIBLE, CARVM], ids=["fixed", "indexed", "flexible", "carvm"])
 @pytest.mark.parametrize(("seed", "step"), list(enumerate([*STEPS, *STEPS])))
 def test_an_annuity_equals_its_twin(product, seed, step):
     rng, h = np.random.default_rng(seed), 1 / STEPS[step]
@@ -61,6 +70,10 @@ def test_an_annuity_equals_its_twin(product, seed, step):
         "credited_rate": own.fixed_rate,
         "guaranteed_rate": 0.01,
     }
+    own.carvm = product is CARVM
+    if product is FLEXIBLE:
+        own.linear, own.renews, own.premium = True, False, rng.uniform(50, 200)
+        row["premium"] = own.premium
     if product is INDEXED:
         own.budget, own.fixed_share, own.base = rng.uniform(0.01, 0.04), rng.uniform(), rng.uniform(500, 2000)
         row |= {"option_budget": own.budget, "fixed_account": 1000 * own.fixed_share, "benefit_base": own.base}

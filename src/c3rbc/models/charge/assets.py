@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from c3rbc.models.scope import is_reserve, listed_reserves, withheld_shares
@@ -90,7 +91,9 @@ def check_assets(project: Project, pack: RulePack, tables: Tables) -> Iterator[F
         message = "interest-only strips repay no principal, so lines 16 and 31 count all their book value."
         yield Finding("note", "interest-only-charged", message, amount=amount, rows=int(strips.sum()))
     others = _recognised(pack, tables).drop(index=held.index)
-    protected = others[others["kind"].isin(_PROTECTED) | others["make_whole_spread"].notna()]
+    classes = [name for name, own in project.asset_classes.items() if own.make_whole_spread is not None]
+    by_class = others.index.isin(np.flatnonzero(tables["asset_kinds"]["asset_class"].isin(classes)))
+    protected = others[others["kind"].isin(_PROTECTED) | others["make_whole_spread"].notna() | by_class]
     if amount := float((protected["book_value"] - protected["par"].where(protected["par"] > 0)).clip(lower=0).sum()):
         message = (
             "make-whole bonds, CMBS and commercial mortgages are taken to be compensated for early repayment, so lines "
