@@ -9,6 +9,7 @@ from c3rbc.models import projection as engine
 from c3rbc.models.liabilities.deferred_annuity.folding import paths
 from c3rbc.schemas.findings import InputError
 from tests.models.company import calibrated, holding, policy
+from tests.models.lookup import tables
 from tests.models.projection.test_properties import day, random_curves
 from tests.models.worked import STEPS, policies
 
@@ -141,18 +142,48 @@ def test_paths_give_the_books_of_the_rows_one_by_one(seed):
     assert_same_books(model, curves)
 
 
-def test_ages_days_and_premiums_do_not_keep_rows_apart():
-    product = {"guarantee_years": 7, "mva": {}, "partial_withdrawal": "age / 1000", "premiums": {}}
+@pytest.mark.parametrize(
+    ("terms", "count"),
+    [
+        ({}, 1 + 3),
+        ({"premiums": {"load": [0.3, 0.2, 0.1, 0]}}, 1 + 3 * 2),
+        ({"guarantee_years": 7, "mva": {}}, (1 + 3) * 2),
+    ],
+)
+def test_ages_days_and_premiums_do_not_keep_rows_apart(terms, count):
+    """The accounts are one path, and the premiums of each of three ages another. Loads and guarantees turn mid-step."""
+    product = {"partial_withdrawal": "age / 1000", "premiums": {}} | terms
     rows = [
         policy(id=f"{days} {age}", issue_date=day(-1 - days / 360), issue_age=age, premium=age % 2 * days)
         for days in range(10, 80, 3)
         for age in range(60, 66)
     ]
     curves = random_curves(np.random.default_rng(1))
-    model = calibrated(curves, product=COMMON | product, inforce=rows).model
-    # One path for the accounts, and one for the premiums of each of three ages.
-    assert len(model.segments[0].products[0].block.fold(model.library).paths.policies) == 4
+    model = calibrated(curves, product=COMMON | product, inforce=rows, projection={"step": "quarterly"}).model
+    assert len(model.segments[0].products[0].block.fold(model.library).paths.policies) == count
     assert_same_books(model, curves)
+
+
+@pytest.mark.parametrize("withdrawals", ["by_age", "by_plan", "by_year"])
+def test_rows_keep_their_own_entries_of_tables(withdrawals):
+    entries = {
+        "by_plan": tables.table(["plan"], ("A", 0.02), ("B", 0.15)),
+        "by_age": tables.table(["tax", "age"], ("Q", "0-64", 0.01), ("Q", "65+", 0.2), ("N", "*", 0.04)),
+        "by_year": tables.table(["tax", "year"], ("Q", 1, 0.01), ("Q", "2+", 0.12), ("N", "*", 0.03)),
+        "lapses": tables.table(["plan", "policy_year"], ("A", "*", 0.03), ("B", "1-3", 0.01), ("B", "4+", 0.2)),
+    }
+    product = COMMON | {"partial_withdrawal": withdrawals, "lapse": "lapses + ust(5) / 2"}
+    rows = [
+        policy(id=f"{plan}{tax}{age}", issue_date="2024-05-17", issue_age=age, plan=plan, tax=tax)
+        for plan in "AB"
+        for tax in "QN"
+        for age in range(58, 66)
+    ]
+    model = tables.model({"X": product}, rows, entries, {"step": "quarterly"})
+    assert len(model.segments[0].products[0].block.fold(model.library).paths.policies) == 2 + 2 * (
+        withdrawals == "by_year"
+    )
+    assert_same_books(model, tables.CURVES)
 
 
 @pytest.mark.parametrize(
