@@ -98,7 +98,7 @@ def _written_out(terms):
                     "segment": "S",
                     "guarantee_years": years,
                     "reset_years": years,
-                    "surrender_charge": charges(years)[:years] * 8,
+                    "surrender_charge": charges(years)[:years] * (40 // years + 1),
                     "free_withdrawal": free,
                     "partial_withdrawal": f"1.1 * if(age < 65, {young}, if(age < 75, {middle}, {old}))",
                     "market_rate": "ust(5) + 0.5%",
