@@ -13,7 +13,7 @@ SUITE = [
 
 
 def unexpected(rows):
-    return [outcome.unexpected for outcome in expectations.outcomes("t", rows, SUITE)]
+    return [outcome.unexpected for outcome in expectations.submit("t", rows, SUITE)()]
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def second_process(monkeypatch):
         hidden.delitem(sys.modules, "great_expectations", raising=False)
         with expectations.in_second_process():
             hidden.undo()
-            process = expectations._SECOND_PROCESS.get()
+            process = expectations._SECOND_PROCESS.get().process
             yield process
     assert process.poll() is not None
 
@@ -32,6 +32,20 @@ def test_a_second_process_finds_the_rows_at_fault(second_process, monkeypatch):
     monkeypatch.delattr(expectations, "_validate")
     assert unexpected(ROWS) == [[1, 3], []]
     assert unexpected(ROWS[:1]) == [[], []]
+
+
+@pytest.mark.slow
+def test_each_suite_gets_its_own_answer_in_whatever_order_they_are_collected(second_process, monkeypatch):
+    monkeypatch.delattr(expectations, "_validate")
+    sent = [expectations.submit("t", ROWS[:count], SUITE) for count in (1, 2, 4)]
+    assert [outcomes()[0].unexpected for outcomes in reversed(sent)] == [[1, 3], [1], []]
+
+
+def test_suites_that_were_on_their_way_when_it_was_ended_are_run_here(second_process):
+    sent = [expectations.submit("t", ROWS[:count], SUITE) for count in (2, 4)]
+    expectations.end_second_process()
+    assert second_process.poll() is not None
+    assert [outcomes()[0].unexpected for outcomes in sent] == [[1], [1, 3]]
 
 
 def test_if_it_dies_the_check_is_still_made(second_process):

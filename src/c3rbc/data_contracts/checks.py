@@ -1,11 +1,11 @@
 """The validate stage: the contracts, and the checks that an actuary would make across rows and files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from c3rbc.data_contracts.contracts import check_contract
+from c3rbc.data_contracts.contracts import send_contract
 from c3rbc.data_contracts.faults import Fault, headers_of
 from c3rbc.data_contracts.tranches import tranche_faults
 from c3rbc.data_contracts.unused_rows import unused_rows
@@ -26,18 +26,23 @@ _CUSIP = r"[0-9A-Z#@*]{6}-?[0-9A-Z#@*]{2}-?\d"
 
 def validate_extracts(project: Project, tables: Tables) -> tuple[Tables, list[Finding]]:
     """The table `expectation_results`, and the findings."""
+    return begin_validation(project, tables)()
+
+
+def begin_validation(project: Project, tables: Tables) -> Callable[[], tuple[Tables, list[Finding]]]:
+    """As `validate_extracts`, but other work can be done while the suites run. Call the result to finish."""
     frames = {
         name: tables[name].reset_index(drop=True) if name in tables else TABLES[name].conform()
         for name in Inputs.model_fields
         if name in TABLES
     }
     headers = headers_of(tables.get("column_readings"))
-    verdicts = [
-        check_contract(project, name, with_attributes({**tables, **frames}, name), headers)
+    sent = [
+        send_contract(project, name, with_attributes({**tables, **frames}, name), headers)
         for name, frame in frames.items()
         if len(frame)
     ]
-    findings = [finding for verdict in verdicts for finding in verdict.findings]
+    findings = []
     faults = *_holdings(frames), *_lifetimes(project, frames["assets"]), *_identifiers(frames), *_repeats(frames)
     for fault in (
         *faults,
@@ -47,8 +52,14 @@ def validate_extracts(project: Project, tables: Tables) -> tuple[Tables, list[Fi
     ):
         findings += fault.findings(frames[fault.table], headers)
     findings += [*_no_call_terms(frames), *_other_segments(project, frames), *_without_input(project)]
-    results = pd.DataFrame([result for verdict in verdicts for result in verdict.results])
-    return {"expectation_results": TABLES["expectation_results"].conform(results)}, findings
+
+    def finish() -> tuple[Tables, list[Finding]]:
+        verdicts = [verdict() for verdict in sent]
+        results = pd.DataFrame([result for verdict in verdicts for result in verdict.results])
+        broken = [finding for verdict in verdicts for finding in verdict.findings]
+        return {"expectation_results": TABLES["expectation_results"].conform(results)}, [*broken, *findings]
+
+    return finish
 
 
 def check_extracts(project: Project, tables: Tables) -> list[Finding]:
@@ -58,7 +69,7 @@ def check_extracts(project: Project, tables: Tables) -> list[Finding]:
 def check_rejected(project: Project, extracts: Extracts) -> list[Finding]:
     """No later stage sees the rows that the reader rejected, and their other faults belong in the same pass."""
     headers = headers_of(extracts.tables["column_readings"])
-    verdicts = (check_contract(project, name, rows, headers, own=False) for name, rows in extracts.rejected)
+    verdicts = (send_contract(project, name, rows, headers, own=False)() for name, rows in extracts.rejected)
     return [finding for verdict in verdicts for finding in verdict.findings]
 
 

@@ -1,6 +1,6 @@
 """What each extract's rows must satisfy: our suites and the project's own, run by Great Expectations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import resources
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from c3rbc.data_contracts.expectations import Outcome, outcomes
+from c3rbc.data_contracts.expectations import Outcome, submit
 from c3rbc.data_contracts.faults import Headers, frame_findings, unit_of
 from c3rbc.data_contracts.translation import Translation, UnusableError, View, seen, translate
 from c3rbc.reading.project.yaml_file import parse_yaml
@@ -56,9 +56,14 @@ def shipped_suite(table: str) -> tuple[Shipped, ...]:
     return tuple(Shipped.model_validate(entry) for entry in entries)
 
 
-def check_contract(project: Project, table: str, frame: pd.DataFrame, headers: Headers, *, own: bool = True) -> Verdict:
-    """`frame` may hold attributes. Without `own`, the project's own expectations are left out."""
-    frame, verdict = frame.reset_index(drop=True), Verdict()
+def send_contract(
+    project: Project, table: str, frame: pd.DataFrame, headers: Headers, *, own: bool = True
+) -> Callable[[], Verdict]:
+    """Send the suites off, and give what waits for their verdict.
+
+    `frame` may hold attributes. Without `own`, the project's own expectations are left out.
+    """
+    frame, unusable = frame.reset_index(drop=True), []
     names = [name for name in frame.columns if name != "source_decimal"]
     filled = {name for name in names if frame[name].count()}
     clauses = [
@@ -72,10 +77,20 @@ def check_contract(project: Project, table: str, frame: pd.DataFrame, headers: H
         except UnusableError as error:
             message, remedy = error.args
             key = f"expectations.{table}.{place}"
-            verdict.findings.append(Finding("error", "bad-setting", message, remedy, column=key))
-    judged = {id(entry[0]): entry for entry in _run(clauses, table, frame)}
-    for clause in clauses:
-        _record(*judged[id(clause)], table, frame, headers, verdict)
+            unusable.append(Finding("error", "bad-setting", message, remedy, column=key))
+    sent = list(_send(clauses, table, frame))
+
+    def verdict() -> Verdict:
+        judged = {
+            id(clause): (batch, outcome)
+            for members, batch, outcomes in sent
+            for clause, outcome in zip(members, outcomes(), strict=True)
+        }
+        found = Verdict([*unusable])
+        for clause in clauses:
+            _record(clause, *judged[id(clause)], table, frame, headers, found)
+        return found
+
     return verdict
 
 
@@ -121,8 +136,10 @@ def in_words(entry: Expectation) -> str:
     return f"{words}{share}{f', for some values of {listing(entry.where)}' * bool(entry.where)}."
 
 
-def _run(clauses: list[Clause], table: str, frame: pd.DataFrame) -> Iterator[tuple[Clause, pd.DataFrame, Outcome]]:
-    """Each clause with the rows that it saw. Clauses that can share their rows and views go as one suite."""
+def _send(
+    clauses: list[Clause], table: str, frame: pd.DataFrame
+) -> Iterator[tuple[list[Clause], pd.DataFrame, Callable[[], list[Outcome]]]]:
+    """Clauses that can share their rows and views go as one suite. Gives each with its rows and what waits for it."""
     suites: list[tuple[dict[str, list[str]], dict[str, View], list[Clause]]] = []
     for clause in clauses:
         where, needs = clause.expectation.where, clause.translation.views
@@ -137,8 +154,7 @@ def _run(clauses: list[Clause], table: str, frame: pd.DataFrame) -> Iterator[tup
             rows = rows[rows[name].str.casefold().isin([value.casefold() for value in values])]
         columns = {name: seen(rows, table, name, view) for name, view in views.items()}
         batch = pd.DataFrame(columns or {"source_row": rows["source_row"]}, copy=False)
-        found = outcomes(table, batch, [(c.expectation.type, c.translation.arguments) for c in members])
-        yield from ((clause, batch, outcome) for clause, outcome in zip(members, found, strict=True))
+        yield members, batch, submit(table, batch, [(c.expectation.type, c.translation.arguments) for c in members])
 
 
 def _record(

@@ -7,7 +7,8 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 Suite = Sequence[tuple[str, Mapping[str, Any]]]
 """The type and the arguments of each expectation."""
+_Answers = list[tuple[bool, list[int] | None, float | None]]
 
 
 class Outcome(NamedTuple):
@@ -27,8 +29,32 @@ class Outcome(NamedTuple):
     observed: float | None
 
 
+class _SecondProcess(NamedTuple):
+    """`courier` takes it one suite after another, so that nobody else waits on its pipes."""
+
+    process: "subprocess.Popen[bytes]"
+    courier: ThreadPoolExecutor
+
+    def ask(self, table: str, rows: "pd.DataFrame", suite: Suite) -> _Answers | None:
+        """None if the process has ended."""
+        assert self.process.stdin is not None
+        assert self.process.stdout is not None
+        try:
+            pickle.dump((table, rows, suite), self.process.stdin, pickle.HIGHEST_PROTOCOL)
+            self.process.stdin.flush()
+            answers: _Answers = pickle.load(self.process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self.end()
+            return None
+        return answers
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+
 _ONE_AT_A_TIME = threading.Lock()
-_SECOND_PROCESS: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("second_process", default=None)
+_SECOND_PROCESS: ContextVar[_SecondProcess | None] = ContextVar("second_process", default=None)
 
 
 @cache
@@ -43,13 +69,7 @@ def _great_expectations() -> tuple[Any, Any]:
     return gx, context
 
 
-def warm_up() -> None:
-    """Import Great Expectations into this process now."""
-    with _ONE_AT_A_TIME:
-        _great_expectations()
-
-
-def _validate(table: str, rows: "pd.DataFrame", suite: Suite) -> list[tuple[bool, list[int] | None, float | None]]:
+def _validate(table: str, rows: "pd.DataFrame", suite: Suite) -> _Answers:
     distinct = {repr(entry): entry for entry in suite}  # A suite holds an expectation only once.
     with _ONE_AT_A_TIME:
         gx, context = _great_expectations()
@@ -79,17 +99,16 @@ def _validate(table: str, rows: "pd.DataFrame", suite: Suite) -> list[tuple[bool
     return [found[repr(entry)] for entry in suite]
 
 
-def outcomes(table: str, rows: "pd.DataFrame", suite: Suite) -> list[Outcome]:
-    """One for each expectation. Without an answer from elsewhere, the suite is run here."""
-    if (process := _SECOND_PROCESS.get()) and process.stdin and process.stdout:
-        try:
-            pickle.dump((table, rows, suite), process.stdin, pickle.HIGHEST_PROTOCOL)
-            process.stdin.flush()
-            return [Outcome(*found) for found in pickle.load(process.stdout)]
-        except (OSError, EOFError, pickle.UnpicklingError):
-            process.kill()
-            _SECOND_PROCESS.set(None)
-    return [Outcome(*found) for found in _validate(table, rows, suite)]
+def submit(table: str, rows: "pd.DataFrame", suite: Suite) -> Callable[[], list[Outcome]]:
+    """Send a suite off. Calling the result gives an outcome for each expectation, from elsewhere or else from here."""
+    second = _SECOND_PROCESS.get()
+    asked = second.courier.submit(second.ask, table, rows, suite) if second else None
+
+    def outcomes() -> list[Outcome]:
+        answers = asked.result() if asked else None
+        return [Outcome(*found) for found in answers or _validate(table, rows, suite)]
+
+    return outcomes
 
 
 @contextmanager
@@ -100,19 +119,26 @@ def in_second_process() -> Iterator[None]:
         return
     command = [sys.executable, "-P", __file__]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    token = _SECOND_PROCESS.set(process)
+    second = _SecondProcess(process, ThreadPoolExecutor(1))
+    token = _SECOND_PROCESS.set(second)
     try:
         yield
     finally:
         _SECOND_PROCESS.reset(token)
-        with suppress(OSError), process:
-            process.kill()
+        with suppress(OSError), process, second.courier:
+            second.end()
+
+
+def end_second_process() -> None:
+    """Free its memory. Any later suite is run here."""
+    if second := _SECOND_PROCESS.get():
+        second.end()
 
 
 def _serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     gc.disable()
-    warm_up()
+    _great_expectations()
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     gc.enable()

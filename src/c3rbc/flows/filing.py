@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from c3rbc.audit.record import write_manifest
+from c3rbc.data_contracts.expectations import end_second_process
 from c3rbc.flows import sensitivities, stages
 from c3rbc.flows.progress import Pace, Progress, Watcher
 from c3rbc.flows.resume.identity import file_hash, work_key
@@ -112,7 +113,10 @@ class Filing:
         return result
 
     def _validate(self) -> Result:
-        return self._once("validate", partial(stages.validate, self.project, self.result.tables))
+        result = self._once("validate", partial(stages.validate, self.project, self.result.tables))
+        if not any(case.reads_files for case in cases(self.project)):
+            end_second_process()
+        return result
 
     def _scenarios(self) -> Result:
         return self._once("scenarios", partial(stages.scenarios, self.project, self.pack, self.result.tables))

@@ -1,15 +1,15 @@
-"""A whole run, with Prefect or without. A second process is launched first, so that the slow imports overlap it."""
+"""A whole run, with Prefect or without. Other processes are launched first, so that the slow imports overlap."""
 
 import importlib
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from c3rbc.data_contracts.expectations import in_second_process, warm_up
+from c3rbc.data_contracts.expectations import in_second_process
 from c3rbc.flows.orchestration.embedded_server import NO_TELEMETRY, Server, embedded_server
 from c3rbc.flows.orchestration.prefect_session import connected, quiet_prefect
 from c3rbc.flows.progress import Progress, Watcher, unwatched
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from c3rbc.flows.filing import Filing
 
 SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure", "c3rbc.reports.workbook")
-"""What later stages would import, brought forward into the wait for the second process."""
+"""What later stages would import, brought forward into the wait for the other processes."""
 
 
 def run(
@@ -36,7 +36,7 @@ def run(
     """Take a project to a filing, as `c3rbc run` does. Without `out`, the run folder is a new one under `runs`."""
     path = Path(project)
     name = run_name(path) + "-adequacy" * ((overrides or {}).get("adequacy.run") is True)
-    with staged(Path(out) if out else None, name) as staging, _second_process(direct) as server:
+    with staged(Path(out) if out else None, name) as staging, _other_processes(direct) as server:
         return _file(path, overrides or {}, staging, direct, server, threads, cluster, watcher)
 
 
@@ -46,7 +46,7 @@ def demo(
     """Take the sample company to a filing, as `c3rbc demo` does."""
     with (
         staged(Path(out) if out else None, "demo") as staging,
-        _second_process(direct) as server,
+        _other_processes(direct) as server,
         tempfile.TemporaryDirectory(prefix="c3rbc-demo-") as inputs,
     ):
         from c3rbc.starter.sample import write_sample
@@ -60,12 +60,13 @@ def run_name(project: Path) -> str:
     return (file.parent.name if file.stem == "project" else file.stem) or "run"
 
 
-def _second_process(direct: bool) -> AbstractContextManager[Server | None]:
-    """Prefect's embedded server, if one is needed. Otherwise the spare core imports Great Expectations."""
+@contextmanager
+def _other_processes(direct: bool) -> Iterator[Server | None]:
+    """Prefect's embedded server, if one is needed, and the process that imports Great Expectations."""
     os.environ.update(NO_TELEMETRY)
-    if direct:
-        return in_second_process()
-    return nullcontext() if os.environ.get("PREFECT_API_URL") else embedded_server()
+    embedded = not (direct or os.environ.get("PREFECT_API_URL"))
+    with embedded_server() if embedded else nullcontext() as server, in_second_process():
+        yield server
 
 
 @contextmanager
@@ -124,8 +125,6 @@ def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
     with quiet_prefect():
         from c3rbc.flows.orchestration.prefect_flow import run_as_flow
 
-        if server:
-            warm_up()
-            _import_ahead()
+        _import_ahead()
         with connected(server):
             run_as_flow(filing, server.home if server else None)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from c3rbc.audit.record import record_run
 from c3rbc.audit.run import Run
-from c3rbc.data_contracts.checks import check_rejected, under_headers, validate_extracts
+from c3rbc.data_contracts.checks import begin_validation, check_rejected, under_headers, validate_extracts
 from c3rbc.data_contracts.waivers import apply_waivers, findings_table
 from c3rbc.flows.adequacy import open_settings
 from c3rbc.flows.resume.identity import file_hash
@@ -256,10 +256,10 @@ def report(settings: Project, pack: RulePack, result: Result, folder: Path | Non
 
 def check_all(settings: Project, pack: RulePack, extracts: Result) -> tuple["Model | None", Result]:
     """From what was read to the model, with the findings of every check that needs no projection."""
+    validated = begin_validation(settings, extracts.tables)
     paths = scenarios(settings, pack, extracts.tables)
     model, opening = build_model(settings, pack, (extracts | paths).tables)
-    # The contracts come last, which gives a second process the time to import Great Expectations.
-    return model, extracts | validate(settings, extracts.tables) | paths | opening
+    return model, extracts | Result(*validated()) | paths | opening
 
 
 def project_and_charge(

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from datetime import date
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,9 @@ from c3rbc.models.lookup import Catalogue
 from c3rbc.models.steps import years_from
 from c3rbc.schemas.findings import Finding, Severity
 from c3rbc.schemas.values import Assumption
+
+if TYPE_CHECKING:
+    from c3rbc.models.liabilities.mortality import Published
 
 Mask = NDArray[np.bool_]
 
@@ -38,7 +42,8 @@ class Review:
     findings: list[Finding] = field(default_factory=list)
     library: Library = field(default_factory=Library)
     catalogue: Catalogue = field(default_factory=Catalogue)
-    mortality: dict[tuple[str, str], tuple[pd.DataFrame, pd.DataFrame]] = field(default_factory=dict)
+    mortality: dict[tuple[str, str], "Published"] = field(default_factory=dict)
+    """The run's tables by name and sex, which products share."""
 
     def setting(self, check: str, key: str, message: str, remedy: str | None = None) -> None:
         """An error in the project file."""
@@ -101,12 +106,19 @@ class Rows:
     frame: pd.DataFrame
     money: str
     review: Review
+    _columns: "dict[str, pd.Series[Any]]" = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.frame)
 
+    def column(self, name: str) -> "pd.Series[Any]":
+        """Taking a column out of the frame costs more than most of what is then done with it."""
+        if name not in self._columns:
+            self._columns[name] = self.frame[name]
+        return self._columns[name]
+
     def numbers(self, column: str, default: ArrayLike | None = None) -> Floats:
-        values: Floats = self.frame[column].to_numpy(float, na_value=np.nan)
+        values: Floats = self.column(column).to_numpy(float, na_value=np.nan)
         return values if default is None else np.where(np.isnan(values), default, values)
 
     def frequencies(self, column: str, default: ArrayLike) -> Integers:
@@ -116,13 +128,13 @@ class Rows:
 
     def times(self, column: str) -> Floats:
         """Dates as years from the valuation date."""
-        return years_from(self.review.valuation_date, self.frame[column].to_numpy("datetime64[D]"))
+        return years_from(self.review.valuation_date, self.column(column).to_numpy("datetime64[D]"))
 
     def among(self, column: str, *values: str) -> Mask:
-        return self.frame[column].isin(values).to_numpy()
+        return np.asarray(self.column(column).array.isin(values))
 
     def blank(self, column: str) -> Mask:
-        return self.frame[column].isna().to_numpy()
+        return np.asarray(self.column(column).array.isna())
 
     def need(self, column: str, why: str, among: Mask | bool = True) -> None:
         remedy = "Fill it in, or name its header under `columns` or a value under `defaults`."
@@ -135,10 +147,9 @@ class Rows:
         places = np.flatnonzero(hit)
         if not len(places):
             return
-        named = self.frame.iloc[places[:ROWS_NAMED]]
-        for file, row, value, amount in zip(
-            named["source_file"], named["source_row"], named[column], named[self.money], strict=True
-        ):
+        shown = ("source_file", "source_row", column, self.money)
+        named = (self.column(name).take(places[:ROWS_NAMED]) for name in shown)
+        for file, row, value, amount in zip(*named, strict=True):
             file, row = (None, None) if pd.isna(row) else (file, int(row))
             self.review.findings.append(
                 Finding(severity, check, message, remedy, file, row, column, _text(value), amount)

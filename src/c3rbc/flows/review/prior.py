@@ -9,7 +9,6 @@ import pandas as pd
 from c3rbc.audit.record import record_run
 from c3rbc.audit.run import Run, open_run
 from c3rbc.audit.views.diff import Comparison, compare_runs
-from c3rbc.flows.review.attribution import attribution
 from c3rbc.flows.stages import Result
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.manifest import MANIFEST, SUMMARY
@@ -45,6 +44,8 @@ def against_prior(project: Project, pack: RulePack, result: Result, folder: Path
     """The tables `prior_changes` and `prior_attribution`, for a finished calculation."""
     if project.report.prior is None:
         return Result()
+    from c3rbc.flows.review.attribution import attribution  # It brings in DuckDB, which most runs do not need.
+
     before = open_run(folder / project.report.prior)
     after = record_run(project, pack, result.tables, result.summary, result.hashes)
     changes = pd.DataFrame(_changes(before, after, compare_runs(before, after)))

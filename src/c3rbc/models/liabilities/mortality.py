@@ -1,6 +1,7 @@
 """Yearly death rates for each life by policy year, from tables or from an assumption."""
 
 import re
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,18 @@ class Lives(NamedTuple):
     def experienced(self, policies: Policies) -> "Lives":
         """With the projection's `mortality_multiplier`, which reserves and charges do not take."""
         return self._replace(rates=_scaled(self.rates, policies.projection.mortality_multiplier))
+
+
+class Published:
+    """The rows of one table that apply to one sex. What follows from them alone is worked out once for all products."""
+
+    def __init__(self, table: pd.DataFrame, sex: str) -> None:
+        self.exists, self.by_sex = not table.empty, bool(table["sex"].notna().any())
+        self.rows = rows = table[table["sex"].isna() | (table["sex"] == sex)]
+        self.sexes_named = set(re.findall(r"\b(?:fe)?male\b", str(rows["name"].iloc[0]).lower()) if len(rows) else ())
+        self.wrong_content = cache(partial(wrong_content, rows))
+        self.unusable_scale = cache(partial(unusable_scale, rows))
+        self.by_policy_year = cache(partial(_by_policy_year, rows))
 
 
 def _scaled(rates: Floats, factor: Floats | float) -> Floats:
@@ -128,19 +141,23 @@ def _published(
         table = _table(policies, mortality.table, sex, sex_column, of_sex)
         if is_own_table(name := _name(mortality.table, sex), policies.review.catalogue.declared):
             own[sex] = _assumed(lookup.only(of_sex), key, name, of_sex, age_column)
-        elif not table.empty:
+        elif table:
             _check_content(policies, key, table, "mortality")
             if mortality.select:
-                _check_select_ages(policies, key, table, issue_age, of_sex, age_column)
-            rates[chosen], last_age[chosen] = _by_policy_year(table, age, mortality.select)
-        if mortality.improvement and mortality.base_year and of_sex.any():
-            scale = _table(policies, mortality.improvement, sex, sex_column, of_sex)
+                _check_select_ages(policies, key, table.rows, issue_age, of_sex, age_column)
+            by_issue_age, last_age[chosen] = table.by_policy_year(mortality.select)
+            rates[chosen] = by_issue_age[age]
+        if (
+            mortality.improvement
+            and mortality.base_year
+            and (scale := _table(policies, mortality.improvement, sex, sex_column, of_sex))
+        ):
             _check_content(policies, key, scale, "improvement")
-            if fault := unusable_scale(scale, mortality.base_year):
+            if fault := scale.unusable_scale(mortality.base_year):
                 policies.review.setting("mortality-table", key, fault)
-            elif not scale.empty:
+            else:
                 reached = age[:, None] + _YEARS - 1, year[:, None] + _YEARS - 1
-                factors[chosen] = improvement_factors(scale, *reached, mortality.base_year)
+                factors[chosen] = improvement_factors(scale.rows, *reached, mortality.base_year)
 
     # The policy year that is lived next is the first that needs a rate.
     coming = np.minimum(policies.duration.astype(np.int64), POLICY_YEARS - 1)
@@ -176,37 +193,34 @@ def _name(source: str | BySex, sex: str) -> str:
     return source if isinstance(source, str) else source.male if sex == "M" else source.female
 
 
-def _check_content(policies: Policies, key: str, table: pd.DataFrame, wanted: str) -> None:
-    if fault := wrong_content(table, wanted):
+def _check_content(policies: Policies, key: str, table: Published, wanted: str) -> None:
+    if fault := table.wrong_content(wanted):
         policies.review.setting("table-content", key, fault, "Name death rates in `table`, a scale in `improvement`.")
 
 
-def _rows_of(policies: Policies, name: str, sex: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A table's rows, and those that apply to one sex. They are picked out once for all products."""
-    known = policies.review.mortality
+def _table(policies: Policies, source: str | BySex, sex: str, sex_column: str, among: Mask) -> Published | None:
+    """None where no life needs it, where it has no rows for this sex, or where the reader has reported it as faulty."""
+    if not among.any():
+        return None
+    name, known = _name(source, sex), policies.review.mortality
     if (name, sex) not in known:
-        table = policies.tables["mortality"][policies.tables["mortality"]["source"] == name]
-        known[name, sex] = table, table[table["sex"].isna() | (table["sex"] == sex)]
-    return known[name, sex]
-
-
-def _table(policies: Policies, source: str | BySex, sex: str, sex_column: str, among: Mask) -> pd.DataFrame:
-    """The rows for one sex. It is empty where no life needs it, or where the reader has reported it as faulty."""
-    name = _name(source, sex)
-    table, own = (part if among.any() else part[:0] for part in _rows_of(policies, name, sex))
-    if isinstance(source, BySex) or table["sex"].notna().any():
+        known[name, sex] = Published(policies.tables["mortality"][policies.tables["mortality"]["source"] == name], sex)
+    table = known[name, sex]
+    if isinstance(source, BySex) or table.by_sex:
         policies.need(sex_column, "mortality differs by sex", among)
-    if own.empty and not table.empty:
+    if table.exists and table.rows.empty:
         policies.report("error", "mortality-table", among, sex_column, f"{name} has no rates for this sex.")
-    named = set() if own.empty else set(re.findall(r"\b(?:fe)?male\b", str(own["name"].iloc[0]).lower()))
-    if named == {"female" if sex == "M" else "male"}:
+    if table.sexes_named == {"female" if sex == "M" else "male"}:
         message, remedy = f"{name} is a table for the other sex.", "Give `male` and `female` tables."
         policies.report("warning", "mortality-sex", among & ~policies.blank(sex_column), sex_column, message, remedy)
-    return own
+    return None if table.rows.empty else table
 
 
-def _by_policy_year(table: pd.DataFrame, issue_age: Integers, select: bool) -> tuple[Floats, float]:
-    """Select rates, then ultimate ones, then certain death; and the table's last age. A gap is not-a-number."""
+def _by_policy_year(table: pd.DataFrame, select: bool) -> tuple[Floats, float]:
+    """For each issue age, select rates, then ultimate ones, then certain death; and the table's last age.
+
+    A gap is not-a-number.
+    """
     table = table[table["age"] < POLICY_YEARS]
     age, rate = table["age"].to_numpy(np.int64), table["rate"].to_numpy(float)
     year = table["policy_year"].to_numpy(float, na_value=np.nan)
@@ -216,7 +230,6 @@ def _by_policy_year(table: pd.DataFrame, issue_age: Integers, select: bool) -> t
     ultimate[age[is_ultimate]] = rate[is_ultimate]
     by_issue_age = np.full((POLICY_YEARS + 1, POLICY_YEARS), np.nan)
     by_issue_age[age[is_select], year[is_select].astype(int) - 1] = rate[is_select]
-    rates = np.where(
-        np.isnan(by_issue_age[issue_age]), ultimate[issue_age[:, None] + _YEARS - 1], by_issue_age[issue_age]
-    )
+    attained = np.arange(POLICY_YEARS + 1)[:, None] + _YEARS - 1
+    rates = np.where(np.isnan(by_issue_age), ultimate[attained], by_issue_age)
     return np.where(np.isnan(rates) & np.logical_or.accumulate(rates >= 1, axis=1), 1, rates), last_age

@@ -80,7 +80,7 @@ class Policies(Rows):
             "guaranteed_rate": lambda: self.numbers("guaranteed_rate", 0),
         }
         attributes = [name for name in attribute_names(self.tables, "inforce") if name not in (*self.TIME, "year")]
-        own = {"issue_age": issue_age, "sex": self.frame[sex_column]}
+        own = {"issue_age": issue_age, "sex": self.column(sex_column)}
         left = np.fmin(years, self.times("maturity")) if isinstance(self.product, Gic) else years
         oldest = OLDEST_ASKED if years >= MAX_YEARS else POLICY_YEARS - 11
         last = np.maximum(np.fmin(np.ceil(self.duration + left - INSTANT), oldest + 1 - issue_age), self.policy_year)
@@ -217,9 +217,12 @@ class Policies(Rows):
     def scheduled_payments(self) -> tuple[Rows, Floats, Floats, Integers]:
         """The `policy_payments` still to come, with their times, retained amounts and owners' positions."""
         table = self.tables["policy_payments"]
-        owners = pd.DataFrame({"id": self.frame["id"].array, "owner": np.arange(len(self))})
-        table = table[table["date"] > pd.Timestamp(self.review.valuation_date)].merge(owners, on="id")
-        rows, owner = Rows(table, "amount", self.review), table["owner"].to_numpy(np.int64)
+        owner = np.zeros(0, np.int64)
+        if len(table):
+            owners = pd.DataFrame({"id": self.frame["id"].array, "owner": np.arange(len(self))})
+            table = table[table["date"] > pd.Timestamp(self.review.valuation_date)].merge(owners, on="id")
+            owner = table["owner"].to_numpy(np.int64)
+        rows = Rows(table, "amount", self.review)
         amounts = rows.numbers("amount") * self.share[owner]
         return rows, np.maximum(rows.times("date"), DAY), amounts, owner
 

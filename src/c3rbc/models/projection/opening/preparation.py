@@ -174,7 +174,7 @@ def prepare(
     if held is None:
         held, review.findings = recognise(project, tables)
     built = build_products(project, pack, tables, review, earlier)
-    products, parts, bridge = built.models, built.policies, built.bridge
+    products, bridge = built.models, built.bridge
     check_treaties(project, bridge, tables, review)
     tables = {**tables, "reserve_bridge": bridge}
     _check_owners(project, tables, products, review)
@@ -201,7 +201,7 @@ def prepare(
     )
     review.add(*review.catalogue.unused())
 
-    in_order = [pd.concat(parts).sort_index()] if parts else []
+    in_order = [built.policies]
     for items in (
         segment.imported_liabilities.items for segment in segments if len(segment.imported_liabilities.items)
     ):
@@ -216,7 +216,7 @@ def prepare(
                 policy_loans=0.0,
             )
         )
-    policies = POLICIES.conform(pd.concat(in_order, ignore_index=True) if in_order else None)
+    policies = POLICIES.conform(pd.concat(in_order, ignore_index=True)) if len(in_order) > 1 else built.policies
 
     tax_rate = project.projection.tax.rate if project.projection.tax.rate is not None else pack.tax_rate.value
     model = Model(project.valuation_date, project.projection, tax_rate, tuple(segments), review.library)

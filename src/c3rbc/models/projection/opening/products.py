@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from c3rbc.models.compiled import Floats
+from c3rbc.models.compiled import Floats, Integers
 from c3rbc.models.liabilities import KINDS, Block, Policies
 from c3rbc.models.lookup import Catalogue
 from c3rbc.models.projection.model import ProductModel
@@ -17,7 +18,7 @@ from c3rbc.schemas.products import Accumulation, Gic, LifeInsurance, PayoutAnnui
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import Tables
-from c3rbc.schemas.tables.model import RESERVE_BRIDGE
+from c3rbc.schemas.tables.model import POLICIES, RESERVE_BRIDGE
 
 IDLE = "setting-not-used"
 RATIO_NOTED, RATIO_REFUSED = 1.1, 2.0
@@ -56,7 +57,7 @@ class Built(NamedTuple):
     """The tested products; and for all products, their rows of `policies` and the table `reserve_bridge`."""
 
     models: list[ProductModel]
-    policies: list[pd.DataFrame]
+    policies: pd.DataFrame
     bridge: pd.DataFrame
     settings: dict[str, Any]
     """All of the project that they may rest on."""
@@ -124,7 +125,20 @@ def _model(
             review.findings += [
                 found for found in theirs.review.findings if found.severity == "error" and found.check != IDLE
             ]
-    return ProductModel(policies.name, pd.Index(kept.frame["id"]), block, tuple(ceded)), kept.frame.index
+    return ProductModel(policies.name, pd.Index(kept.column("id")), block, tuple(ceded)), kept.frame.index
+
+
+def _policies_table(inforce: pd.DataFrame, parts: list[tuple[Integers, dict[str, Any]]]) -> pd.DataFrame:
+    """In the extract's order. Each part has the places of some rows, and by column one value or one for each."""
+    columns: dict[str, NDArray[Any]] = {}
+    listed = np.zeros(len(inforce), np.bool_)
+    for places, values in parts:
+        listed[places] = True
+        for name, own in values.items():
+            if name not in columns:
+                columns[name] = np.full(len(inforce), np.nan, float if np.asarray(own).dtype == float else object)
+            columns[name][places] = own
+    return POLICIES.conform(inforce[["id", "product", "source_file", "source_row"]].assign(**columns)[listed])
 
 
 def build_products(
@@ -137,34 +151,35 @@ def build_products(
         review.library, review.catalogue = earlier.review.library.copy(), earlier.review.catalogue
         return earlier
     known = len(review.findings)
-    inforce, models, parts, steps = with_attributes(tables, "inforce"), [], [], list[dict[str, Any]]()
+    inforce, models, steps = with_attributes(tables, "inforce").reset_index(drop=True), [], list[dict[str, Any]]()
+    by_product, parts = inforce.groupby("product").indices, list[tuple[Integers, dict[str, Any]]]()
     for name, product in project.products.items():
-        frame, first_finding = inforce[inforce["product"] == name], len(review.findings)
+        places = np.asarray(by_product.get(name, ()), np.int64)
+        frame, first_finding = inforce.take(places), len(review.findings)
         policies = Policies(frame, "reserve", review, name, product, project.projection, tables)
         if frame.empty:
             message = "No in-force row has this product, so its settings are not used."
             review.warn("setting-not-used", f"products.{name}", message)
         shares = treaties.cessions(project, policies)
         steps += treaties.bridge(project, policies, shares) if len(frame) else ()
-        part = frame[["id", "product", "source_file", "source_row"]].assign(
-            kind=product.kind,
-            segment=product.segment,
-            category=product.category or KINDS[type(product)].categories(product, policies),
-            tested=product.tested & (treaties.kept_share(policies, shares) > 0),
-            count=policies.numbers("count", 1),
-            **treaties.filed_amounts(project, policies, shares),
-        )
+        filed = {
+            "kind": product.kind,
+            "segment": product.segment,
+            "category": product.category or KINDS[type(product)].categories(product, policies),
+            "tested": product.tested & (treaties.kept_share(policies, shares) > 0),
+            "count": policies.numbers("count", 1),
+        }
+        parts.append((places, filed | treaties.filed_amounts(project, policies, shares)))
         if product.tested:
             _check_tested(project, policies, pack)
             model, rows = _model(project, policies, shares, first_finding)
-            part = part.assign(
-                **{key: pd.Series(model.block.policies[key], rows) for key in ("model_reserve", "reserve_ratio")}
-            )
+            modelled = {key: model.block.policies[key] for key in ("model_reserve", "reserve_ratio")}
+            parts.append((rows.to_numpy(), modelled))
             if len(rows) or model.ceded:
                 models.append(model)
-        parts.append(part)
     as_it_stands = replace(review, findings=review.findings[known:], library=review.library.copy())
-    return Built(models, parts, RESERVE_BRIDGE.conform(pd.DataFrame(steps)), settings, as_it_stands)
+    bridge = RESERVE_BRIDGE.conform(pd.DataFrame(steps))
+    return Built(models, _policies_table(inforce, parts), bridge, settings, as_it_stands)
 
 
 @np.errstate(all="ignore")
