@@ -4,6 +4,7 @@ import json
 import platform
 import re
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from importlib import metadata
@@ -24,6 +25,9 @@ from c3rbc.schemas.manifest import FORMAT, MANIFEST, SUMMARY, Manifest, Stage, t
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
 from c3rbc.schemas.tables import TABLES, Tables
+
+_TABLES_AT_ONCE = 2
+"""Each is held a second time while it is written."""
 
 
 def record_run(
@@ -52,9 +56,13 @@ def record_run(
             (folder / file).write_bytes(content)
         return sha256(content)
 
+    def store_table(name: str) -> tuple[str, str]:
+        return table_file(name), store(table_file(name), parquet_bytes(load(name)))
+
     summary_file = json_bytes(summary)
     outputs = {SUMMARY: store(SUMMARY, summary_file)}
-    outputs |= {table_file(name): store(table_file(name), parquet_bytes(load(name))) for name in sorted(TABLES)}
+    with ThreadPoolExecutor(_TABLES_AT_ONCE) as writers:
+        outputs |= dict(writers.map(store_table, sorted(TABLES)))
     manifest = Manifest(
         format=FORMAT,
         fingerprint="",

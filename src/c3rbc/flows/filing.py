@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from c3rbc.audit.record import write_manifest
 from c3rbc.data_contracts.expectations import end_second_process
 from c3rbc.flows import sensitivities, stages
+from c3rbc.flows.memory import give_back
 from c3rbc.flows.progress import Pace, Progress, Watcher
 from c3rbc.flows.resume.identity import file_hash, work_key
 from c3rbc.flows.resume.shelf import Shelf
@@ -51,6 +52,7 @@ class Filing:
         self.records[name], self._started = {"seconds": 0.0, "reused": False}, time.perf_counter()
         self._pace = Pace(name)
         self.result |= getattr(self, f"_{name}")()
+        give_back()
         record = self._stop_clock(name)
         self.watcher(Progress(name, seconds=record["seconds"], reused=record["reused"]))
 

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
     from c3rbc.audit.run import Run
     from c3rbc.flows.filing import Filing
 
-SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure", "c3rbc.reports.workbook")
+SLOW_IMPORTS = (
+    "c3rbc.models.projection",
+    "c3rbc.models.why.stage",
+    *(f"c3rbc.reports.{part}" for part in ("chapters", "pages", "pdf", "web", "workbook")),
+    "matplotlib.backends.backend_svg",
+)
 """What later stages would import, brought forward into the wait for the other processes."""
 
 

@@ -22,14 +22,18 @@ from c3rbc.schemas.tables import TABLES, Tables
 FIGURES = ("tested_reserve", "tested_charge", "factor", "total_charge", "rbc_ratio")
 
 
+def _from_filing(case: Sensitivity, extracts: Tables, filing: Result) -> Result:
+    """What a sensitivity that reads no files does not change, it takes from the filing."""
+    whole = len(filing.tables.get("scenario_percentiles", ())) and not case.project.is_adequacy
+    paths = {name: filing.tables[name] for name in stages.SCENARIO_SET if whole}
+    return Result({**extracts, **paths}, products=filing.products)
+
+
 def _inputs(
     case: Sensitivity, pack: RulePack, extracts: Tables, folder: Path, filing: Result
 ) -> tuple[RulePack, Result]:
-    """What the sensitivity does not change, it takes from the filing."""
     if not case.reads_files:
-        whole = len(filing.tables.get("scenario_percentiles", ())) and not case.project.is_adequacy
-        paths = {name: filing.tables[name] for name in stages.SCENARIO_SET if whole}
-        return pack, Result({**extracts, **paths}, products=filing.products)
+        return pack, _from_filing(case, extracts, filing)
     pack, hashes = stages.rules(case.project, folder)
     result = stages.read(case.project, folder) | Result(hashes=hashes)
     return pack, result | stages.validate(case.project, result.tables)
@@ -112,13 +116,13 @@ def run_all(
 
 
 def recompute(
-    project: Project, pack: RulePack, tables: Tables, summary: Mapping[str, Any], threads: int | None = None
+    project: Project, pack: RulePack, tables: Tables, filing: Result, threads: int | None = None
 ) -> pd.DataFrame:
-    """The rows of `sensitivities` that follow from a run's own extracts and summary, with no other file."""
+    """The rows of `sensitivities` that follow from a run's own extracts and result, with no other file."""
     rows = []
     for case in cases(project, has_hedges(tables)):
         if not case.reads_files:
-            result = stages.compute(case.project, pack, tables, threads, detailed=False)
+            result = stages.compute(case.project, pack, _from_filing(case, tables, filing), threads, detailed=False)
             if not (case.needs_a_projection and result.tables["projection"].empty):
-                rows += _rows(case, result, summary)
+                rows += _rows(case, result, filing.summary)
     return _table(project, rows)

@@ -205,9 +205,9 @@ def project(settings: Project, pack: RulePack, model: "Model | None", tables: Ta
     return Result({name: pd.concat(rows, ignore_index=True) for name, rows in found.items()}, run_off=run_off)
 
 
-def measure(settings: Project, pack: RulePack, tables: Tables) -> Result:
+def measure(settings: Project, pack: RulePack, tables: Tables, *, detailed: bool = True) -> Result:
     result = Result() if settings.is_adequacy else Result(*measuring.measure(settings, pack, tables))
-    if tables["projection"].empty:
+    if tables["projection"].empty or not detailed:
         return result
     from c3rbc.models.projection import statements
 
@@ -267,7 +267,7 @@ def project_and_charge(
 ) -> Result:
     """From accepted tables and their model to the charge."""
     result |= project(settings, pack, model, result.tables, projector)
-    result |= measure(settings, pack, result.tables)
+    result |= measure(settings, pack, result.tables, detailed=model is None or model.detailed)
     result |= charge(settings, pack, result.tables)
     if model is None or model.detailed or settings.projection.years == RUN_OFF:
         result |= look_ahead(settings, pack, result)

@@ -1,7 +1,7 @@
 """The four statements of Tulin and Deakins, "Modeling the C-3 Risk", as sums of `projection` columns."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Line(NamedTuple):
@@ -38,6 +38,12 @@ _INSURANCE = _total(
 )
 INSURANCE_CASH_FLOW = _INSURANCE[-1]._replace(total=False)
 OUTGO = [name for name, sign in INSURANCE_CASH_FLOW.columns.items() if sign < 0]
+
+
+def net_outgo(books: Any) -> Any:
+    """Benefits and expenses less premiums, from a frame or a mapping of columns."""
+    return sum(books[name] for name in OUTGO) - books["premiums"]
+
 
 STATEMENTS = {
     "liabilities": Statement(

@@ -100,7 +100,8 @@ def by_product(reserves: pd.DataFrame) -> pd.DataFrame:
 
 def model_fit(policies: pd.DataFrame) -> pd.DataFrame:
     """The extract's reserves against the model's, for each tested product and in total."""
-    tested = policies[policies["tested"].eq(True) & policies["model_reserve"].notna()]
+    modelled = policies["tested"].eq(True) & policies["model_reserve"].notna()
+    tested = policies[["product", "count", "reserve", "model_reserve", "reserve_ratio"]][modelled]
     # What is compared is the part of the extract's reserve whose risk the company keeps.
     tested = tested.assign(reserve=(tested["model_reserve"] * tested["reserve_ratio"]).fillna(tested["reserve"]))
     fit = totals(tested, ["product"], ["count", "reserve", "model_reserve"])

@@ -90,7 +90,7 @@ def _rerun(
 
     try:
         result = stages.compute(_as_it_ran(run), run.pack, inputs, threads, row_by_row=row_by_row)
-        stressed = sensitivities.recompute(run.project, run.pack, inputs, result.summary, threads)
+        stressed = sensitivities.recompute(run.project, run.pack, inputs, result, threads)
     except InputError as error:
         faults = [str(finding).rstrip(".") for finding in error.findings if finding.severity == "error"]
         return [Difference(CHECK, "tables", f"the rerun stops at {faults[0]}", rows=len(faults))], "a rerun"

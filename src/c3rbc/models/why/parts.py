@@ -12,7 +12,7 @@ import pandas as pd
 
 from c3rbc.models.projection.results.by_asset_class import REST
 from c3rbc.models.scenarios.curves import Floats
-from c3rbc.schemas.statements import OUTGO
+from c3rbc.schemas.statements import net_outgo
 
 PRODUCT, CLASS = "product", "asset class"
 
@@ -66,8 +66,7 @@ def _of_product(name: str, own: Columns, level: Columns, basis: Basis) -> Iterat
         return (columns["interest_credited"] + columns["policy_dividends"])[1:]
 
     def cost(columns: Columns) -> Floats:
-        outgo = np.sum([columns[field] for field in OUTGO], axis=0) - columns["premiums"]
-        return np.asarray(outgo[1:] + np.diff(columns["reserve"]))
+        return np.asarray(net_outgo(columns)[1:] + np.diff(columns["reserve"]))
 
     base, level_base = mean(own["reserve"]), mean(level["reserve"])
     compression = _ratio(credited(level) * base, level_base, least, credited(own)) - credited(own)

@@ -9,7 +9,7 @@ from c3rbc.models.measure import accumulate, discount_multiple, one_year_rates
 from c3rbc.models.scenarios.curves import Curves, Floats
 from c3rbc.schemas.project import Project
 from c3rbc.schemas.rules import RulePack
-from c3rbc.schemas.statements import OUTGO
+from c3rbc.schemas.statements import net_outgo
 
 LEVEL = "level"
 SHIFTS = {f"{points:+}%" if points else LEVEL: points / 100 for points in range(-3, 4)}
@@ -19,10 +19,6 @@ BUMP = 0.01
 def shifted_curves(curves: Curves) -> Curves:
     rates = curves.median_opening() + np.array(list(SHIFTS.values()))[:, None, None]
     return replace(curves, ids=tuple(SHIFTS), months=np.zeros(1), rates=rates)
-
-
-def net_outgo(books: pd.DataFrame) -> "pd.Series[float]":
-    return books[OUTGO].sum(axis="columns") - books["premiums"]
 
 
 def opening_values(books: pd.DataFrame, curves: Curves, holdings: pd.DataFrame, steps_per_year: int) -> pd.DataFrame:

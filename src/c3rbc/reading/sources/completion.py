@@ -11,6 +11,7 @@ from c3rbc.reading.layout.body import Body
 from c3rbc.reading.log import Mask
 from c3rbc.reading.sources.holdings import mark_kinds
 from c3rbc.reading.sources.modal import make_yearly
+from c3rbc.reading.sources.witnesses import list_statuses
 from c3rbc.schemas.sections.inputs import Source
 
 _TREASURY_OR_GNMA_CUSIP = r"(?:US)?(?:912(?:79|8[0-3])|383(?:7[3-9]|8[0-4]))[0-9A-Z]-?[0-9A-Z]{2}"
@@ -133,6 +134,7 @@ def complete_inforce(frame: pd.DataFrame, body: Body, source: Source, valuation_
     body.flag(
         "error", "terminated-policy", np.asarray(ended), "status", "The status says that the policy has ended.", remedy
     )
+    list_statuses(body, source)
     return {}
 
 

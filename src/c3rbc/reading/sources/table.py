@@ -27,7 +27,7 @@ from c3rbc.reading.log import Log, Mask
 from c3rbc.reading.sources.attributes import attribute_key, attribute_values, find_attributes
 from c3rbc.reading.sources.completion import COMPLETIONS
 from c3rbc.reading.sources.table_values import Numbers, is_number, read_dates, read_default, read_words, translated
-from c3rbc.reading.sources.witnesses import Witness, check_titles, find_witnesses, hear, list_statuses
+from c3rbc.reading.sources.witnesses import Witness, check_titles, find_witnesses, hear
 from c3rbc.schemas import limits
 from c3rbc.schemas.findings import Finding, InputError
 from c3rbc.schemas.sections.inputs import Source
@@ -158,8 +158,6 @@ def read_source(
     _check_required(frame, matcher, body, complete(frame, body, source, valuation_date) if complete else {})
     body.faulty |= body.live & unusable
     check_unmarked_total(body, money_column(table))
-    if table.name == "inforce":
-        list_statuses(body, source)
     check_titles(body, valuation_date)
     for index, name in witnesses.items():
         hear(name, heard.pop(index), frame)

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import stats
 
 from c3rbc.models.scenarios.curves import Floats
-from c3rbc.schemas.statements import OUTGO
+from c3rbc.schemas.statements import OUTGO, net_outgo
 
 
 class CashFlows(NamedTuple):
@@ -34,7 +34,7 @@ def macaulay_duration(flows: CashFlows, rate: float) -> Floats:
 def liability_flows(projection: pd.DataFrame, scenarios: tuple[str, ...], steps_per_year: int) -> CashFlows:
     """Benefits and expenses less premiums, each year's at the mean time of its steps, and then the last reserve."""
     books = projection.groupby(["scenario", "year"])[[*OUTGO, "premiums", "reserve"]].sum()
-    paid = (books[OUTGO].sum(axis=1) - books["premiums"]).unstack().loc[list(scenarios)]
+    paid = net_outgo(books).unstack().loc[list(scenarios)]
     last_reserve = books["reserve"].unstack().loc[list(scenarios)].to_numpy()[:, -1]
     year_ends = paid.columns.to_numpy(float)[1:]
     years = np.append(year_ends - (steps_per_year - 1) / (2 * steps_per_year), year_ends[-1])

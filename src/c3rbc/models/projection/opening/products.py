@@ -1,5 +1,6 @@
 """From the in-force extract to blocks that are ready to project, and to the `policies` table."""
 
+import gc
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -23,6 +24,8 @@ from c3rbc.schemas.tables.model import POLICIES, RESERVE_BRIDGE
 IDLE = "setting-not-used"
 RATIO_NOTED, RATIO_REFUSED = 1.1, 2.0
 """How far, either way, a row's extract reserve may be from the model's."""
+_ROWS_BETWEEN_SWEEPS = 50_000
+"""A product's rows and its lookups refer to each other, so only the garbage collector frees them."""
 
 
 def _tie_to_extract(block: Block, policies: Policies, first_finding: int) -> Block:
@@ -153,6 +156,7 @@ def build_products(
     known = len(review.findings)
     inforce, models, steps = with_attributes(tables, "inforce").reset_index(drop=True), [], list[dict[str, Any]]()
     by_product, parts = inforce.groupby("product").indices, list[tuple[Integers, dict[str, Any]]]()
+    unswept = 0
     for name, product in project.products.items():
         places = np.asarray(by_product.get(name, ()), np.int64)
         frame, first_finding = inforce.take(places), len(review.findings)
@@ -177,6 +181,10 @@ def build_products(
             parts.append((rows.to_numpy(), modelled))
             if len(rows) or model.ceded:
                 models.append(model)
+        del frame, policies
+        if (unswept := unswept + len(places)) > _ROWS_BETWEEN_SWEEPS:
+            unswept = 0
+            gc.collect()
     as_it_stands = replace(review, findings=review.findings[known:], library=review.library.copy())
     bridge = RESERVE_BRIDGE.conform(pd.DataFrame(steps))
     return Built(models, _policies_table(inforce, parts), bridge, settings, as_it_stands)
