@@ -5,7 +5,7 @@ import hashlib
 
 import pytest
 
-from c3rbc.flows import pipeline, stages
+from c3rbc.flows import filing, pipeline, stages
 from c3rbc.flows.filing import STAGES
 from c3rbc.flows.resume import identity
 from c3rbc.schemas.findings import InputError
@@ -150,3 +150,14 @@ def test_a_run_stops_if_a_sensitivity_would_read_another_state_of_a_file(tmp_pat
     with pytest.raises(stages.InputChangedError, match=r"reserves\.csv changed"):
         run(project, tmp_path / "out", {"sensitivities": {"Shorter": {"projection.years": 5}}}, watcher=rewrite)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("overrides", "ended"), [({"charge.aggregation": "scores"}, True), ({"inputs.results": "copy.csv"}, False)]
+)
+def test_great_expectations_is_kept_only_for_a_sensitivity_that_reads_files(tmp_path, monkeypatch, overrides, ended):
+    project, calls = copy_example("ten-year-gains", tmp_path), []
+    (project / "copy.csv").write_bytes((project / "gains.csv").read_bytes())
+    monkeypatch.setattr(filing, "end_second_process", lambda: calls.append(True))
+    run(project, tmp_path / "out", {"sensitivities": {"Other": overrides}})
+    assert bool(calls) == ended

@@ -58,9 +58,8 @@ def faults(project: Project, pack: RulePack, extracts: Tables, folder: Path, fil
 def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
     """As `stages.check`, with the faults of the sensitivities: all that would stop a run before it projects."""
     checked = stages.check(path, overrides)
-    found = faults(
-        checked.project, checked.pack, checked.tables, checked.folder, Result(checked.tables, checked.findings)
-    )
+    filing = Result(checked.tables, checked.findings, products=checked.products)
+    found = faults(checked.project, checked.pack, checked.tables, checked.folder, filing)
     return replace(checked, findings=[*checked.findings, *found, *prior.faults(checked.project, checked.folder)])
 
 

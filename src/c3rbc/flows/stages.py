@@ -85,6 +85,7 @@ class Checked:
     findings: list[Finding]
     hashes: Mapping[str, str]
     model: "Model | None"
+    products: "Built | None" = None
 
 
 class InputChangedError(RuntimeError):
@@ -280,7 +281,7 @@ def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Check
     settings, folder, pack, hashes = open_project(Path(path), overrides)
     model, result = check_all(settings, pack, Result(hashes=hashes) | read(settings, folder))
     findings = apply_waivers(settings, list(result.findings))
-    return Checked(settings, pack, folder, result.tables, findings, result.hashes, model)
+    return Checked(settings, pack, folder, result.tables, findings, result.hashes, model, result.products)
 
 
 def load(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:

@@ -107,6 +107,7 @@ class Rows:
     money: str
     review: Review
     _columns: "dict[str, pd.Series[Any]]" = field(default_factory=dict, init=False, repr=False)
+    _codes: dict[str, tuple[Integers, list[Any]]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -131,7 +132,11 @@ class Rows:
         return years_from(self.review.valuation_date, self.column(column).to_numpy("datetime64[D]"))
 
     def among(self, column: str, *values: str) -> Mask:
-        return np.asarray(self.column(column).array.isin(values))
+        if column not in self._codes:
+            codes, distinct = self.column(column).array.factorize()
+            self._codes[column] = codes, distinct.tolist()
+        (codes, cells), wanted = self._codes[column], set(values)
+        return np.array([*(cell in wanted for cell in cells), False])[codes]  # A blank has the code -1.
 
     def blank(self, column: str) -> Mask:
         return np.asarray(self.column(column).array.isna())

@@ -105,10 +105,9 @@ def _totals(project: Project, rows: pd.DataFrame, origin: str) -> pd.DataFrame:
     if len(totals):
         totals = totals.groupby(keys, dropna=False).sum().reset_index()
     stated = totals["product"].astype(object).map({name: p.adequacy_tested for name, p in project.products.items()})
-    totals["adequacy_tested"] = (
-        totals["adequacy_tested"].astype(object).where(totals["adequacy_tested"].notna(), stated)
-    )
-    if len(totals):
+    own = totals["adequacy_tested"].notna()
+    totals["adequacy_tested"] = totals["adequacy_tested"].astype(object).where(own, stated)
+    if own.any():  # A row that says so itself may now be alike with one that takes its product's word.
         totals = totals.groupby(keys, dropna=False).sum().reset_index().astype({"adequacy_tested": object})
     net = totals["reserve"] - totals["policy_loans"] + totals["modco_assumed"] - totals["modco_ceded"]
     return totals.assign(tested=totals["tested"].astype(bool), net_reserve=net, origin=origin)
