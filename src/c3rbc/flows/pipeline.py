@@ -1,10 +1,10 @@
-"""A whole run, with Prefect or without. Other processes are launched first, so that the slow imports overlap."""
+"""A whole run, with Prefect or without. A second process is launched first, so that the slow imports overlap it."""
 
 import importlib
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -41,7 +41,7 @@ def run(
     """Take a project to a filing, as `c3rbc run` does. Without `out`, the run folder is a new one under `runs`."""
     path = Path(project)
     name = run_name(path) + "-adequacy" * ((overrides or {}).get("adequacy.run") is True)
-    with staged(Path(out) if out else None, name) as staging, _other_processes(direct) as server:
+    with staged(Path(out) if out else None, name) as staging, _second_process(direct) as server:
         return _file(path, overrides or {}, staging, direct, server, threads, cluster, watcher)
 
 
@@ -51,7 +51,7 @@ def demo(
     """Take the sample company to a filing, as `c3rbc demo` does."""
     with (
         staged(Path(out) if out else None, "demo") as staging,
-        _other_processes(direct) as server,
+        _second_process(direct) as server,
         tempfile.TemporaryDirectory(prefix="c3rbc-demo-") as inputs,
     ):
         from c3rbc.starter.sample import write_sample
@@ -65,13 +65,10 @@ def run_name(project: Path) -> str:
     return (file.parent.name if file.stem == "project" else file.stem) or "run"
 
 
-@contextmanager
-def _other_processes(direct: bool) -> Iterator[Server | None]:
-    """Prefect's embedded server, if one is needed, and the process that imports Great Expectations."""
+def _second_process(direct: bool) -> AbstractContextManager[Server | None]:
+    """Prefect's embedded server, if one is needed. Otherwise the spare core imports Great Expectations."""
     os.environ.update(NO_TELEMETRY)
-    embedded = not (direct or os.environ.get("PREFECT_API_URL"))
-    with embedded_server() if embedded else nullcontext() as server, in_second_process():
-        yield server
+    return in_second_process() if direct or os.environ.get("PREFECT_API_URL") else embedded_server()
 
 
 @contextmanager
@@ -130,6 +127,8 @@ def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
     with quiet_prefect():
         from c3rbc.flows.orchestration.prefect_flow import run_as_flow
 
-        _import_ahead()
-        with connected(server):
-            run_as_flow(filing, server.home if server else None)
+        # Great Expectations has its turn after the server, which is needed first.
+        with in_second_process() if server else nullcontext():
+            _import_ahead()
+            with connected(server):
+                run_as_flow(filing, server.home if server else None)
