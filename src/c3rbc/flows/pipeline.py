@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from c3rbc.data_contracts.expectations import in_second_process, warm_up
+from c3rbc.data_contracts.expectations import in_second_process
 from c3rbc.flows.orchestration.embedded_server import NO_TELEMETRY, Server, embedded_server
 from c3rbc.flows.orchestration.prefect_session import connected, quiet_prefect
 from c3rbc.flows.progress import Progress, Watcher, unwatched
@@ -19,8 +19,13 @@ if TYPE_CHECKING:
     from c3rbc.audit.run import Run
     from c3rbc.flows.filing import Filing
 
-SLOW_IMPORTS = ("c3rbc.models.projection", "matplotlib.figure", "c3rbc.reports.workbook")
-"""What later stages would import, brought forward into the wait for the second process."""
+SLOW_IMPORTS = (
+    "c3rbc.models.projection",
+    "c3rbc.models.why.stage",
+    *(f"c3rbc.reports.{part}" for part in ("chapters", "pages", "pdf", "web", "workbook")),
+    "matplotlib.backends.backend_svg",
+)
+"""What later stages would import, brought forward into the wait for the other processes."""
 
 
 def run(
@@ -63,9 +68,7 @@ def run_name(project: Path) -> str:
 def _second_process(direct: bool) -> AbstractContextManager[Server | None]:
     """Prefect's embedded server, if one is needed. Otherwise the spare core imports Great Expectations."""
     os.environ.update(NO_TELEMETRY)
-    if direct:
-        return in_second_process()
-    return nullcontext() if os.environ.get("PREFECT_API_URL") else embedded_server()
+    return in_second_process() if direct or os.environ.get("PREFECT_API_URL") else embedded_server()
 
 
 @contextmanager
@@ -124,8 +127,8 @@ def _as_flow(filing: "Filing", server: Server | None, watcher: Watcher) -> None:
     with quiet_prefect():
         from c3rbc.flows.orchestration.prefect_flow import run_as_flow
 
-        if server:
-            warm_up()
+        # Great Expectations has its turn after the server, which is needed first.
+        with in_second_process() if server else nullcontext():
             _import_ahead()
-        with connected(server):
-            run_as_flow(filing, server.home if server else None)
+            with connected(server):
+                run_as_flow(filing, server.home if server else None)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from c3rbc.audit.record import record_run
 from c3rbc.audit.run import Run
-from c3rbc.data_contracts.checks import check_rejected, under_headers, validate_extracts
+from c3rbc.data_contracts.checks import begin_validation, check_rejected, under_headers, validate_extracts
 from c3rbc.data_contracts.waivers import apply_waivers, findings_table
 from c3rbc.flows.adequacy import open_settings
 from c3rbc.flows.resume.identity import file_hash
@@ -85,6 +85,7 @@ class Checked:
     findings: list[Finding]
     hashes: Mapping[str, str]
     model: "Model | None"
+    products: "Built | None" = None
 
 
 class InputChangedError(RuntimeError):
@@ -205,9 +206,9 @@ def project(settings: Project, pack: RulePack, model: "Model | None", tables: Ta
     return Result({name: pd.concat(rows, ignore_index=True) for name, rows in found.items()}, run_off=run_off)
 
 
-def measure(settings: Project, pack: RulePack, tables: Tables) -> Result:
+def measure(settings: Project, pack: RulePack, tables: Tables, *, detailed: bool = True) -> Result:
     result = Result() if settings.is_adequacy else Result(*measuring.measure(settings, pack, tables))
-    if tables["projection"].empty:
+    if tables["projection"].empty or not detailed:
         return result
     from c3rbc.models.projection import statements
 
@@ -256,10 +257,10 @@ def report(settings: Project, pack: RulePack, result: Result, folder: Path | Non
 
 def check_all(settings: Project, pack: RulePack, extracts: Result) -> tuple["Model | None", Result]:
     """From what was read to the model, with the findings of every check that needs no projection."""
+    validated = begin_validation(settings, extracts.tables)
     paths = scenarios(settings, pack, extracts.tables)
     model, opening = build_model(settings, pack, (extracts | paths).tables)
-    # The contracts come last, which gives a second process the time to import Great Expectations.
-    return model, extracts | validate(settings, extracts.tables) | paths | opening
+    return model, extracts | Result(*validated()) | paths | opening
 
 
 def project_and_charge(
@@ -267,7 +268,7 @@ def project_and_charge(
 ) -> Result:
     """From accepted tables and their model to the charge."""
     result |= project(settings, pack, model, result.tables, projector)
-    result |= measure(settings, pack, result.tables)
+    result |= measure(settings, pack, result.tables, detailed=model is None or model.detailed)
     result |= charge(settings, pack, result.tables)
     if model is None or model.detailed or settings.projection.years == RUN_OFF:
         result |= look_ahead(settings, pack, result)
@@ -280,7 +281,7 @@ def check(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Check
     settings, folder, pack, hashes = open_project(Path(path), overrides)
     model, result = check_all(settings, pack, Result(hashes=hashes) | read(settings, folder))
     findings = apply_waivers(settings, list(result.findings))
-    return Checked(settings, pack, folder, result.tables, findings, result.hashes, model)
+    return Checked(settings, pack, folder, result.tables, findings, result.hashes, model, result.products)
 
 
 def load(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Checked:
