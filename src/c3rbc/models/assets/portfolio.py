@@ -1,10 +1,8 @@
 """A segment's assets in one batch of scenarios."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +10,7 @@ from c3rbc.models.assets.kinds import KINDS
 from c3rbc.models.assets.position import POSITION, Rules, can_be_sold, holding_records, is_held
 from c3rbc.models.compiled import (
     LANES,
+    Caller,
     Floats,
     Integers,
     Record,
@@ -24,7 +23,6 @@ from c3rbc.models.compiled import (
     lanes_of,
     rows_of,
 )
-from c3rbc.models.compiled.jit import compiled_for
 from c3rbc.models.compiled.reading_ahead import read_ahead
 from c3rbc.models.steps import INSTANT, Market, Step
 
@@ -38,8 +36,6 @@ _TOTALS = (
     "exposure",  # book value times the years of the next step for which it is held
     "defaults",  # expected in that step
 )
-_COMPILED: dict[tuple[object, ...], Callable[..., None]] = {}
-"""By kernel and the layout of its records. Steps, markets and ledgers always have the same types."""
 _WHOLES = holding_records(maturity=np.inf, deferred=[False, True])
 
 
@@ -120,7 +116,7 @@ class Portfolio:
         self.rules = rules
         self.sums = lane_record(*_TOTALS)
         """As `totals` last left them."""
-        self._layout = tuple(getattr(part, "dtype", type(part)) for part in (holdings, *rules))
+        self._run = Caller()
         self._summed_at: float | None = None
         self._hold(holdings, positions)
 
@@ -139,20 +135,14 @@ class Portfolio:
         enough = int(_SHARE_MATURED * len(holdings))
         self._next_drop = ends[enough] if enough < len(ends) else np.inf
 
-    def _run(self, general: Callable[..., None], *arguments: object) -> None:
-        """Working out the arguments' types takes longer than a small portfolio's step, so it is done once."""
-        key = general, self._layout
-        if key not in _COMPILED:
-            _COMPILED[key] = compiled_for(general, tuple(map(numba.typeof, arguments)))
-        _COMPILED[key](*arguments)
-
     def _drop_matured(self, time: float) -> None:
         kept = np.flatnonzero((self.holdings["slot"] >= 0) | (self.holdings["maturity"] > time + INSTANT))
         _close_ranks(self.positions.view(float).reshape(-1, len(POSITION) * LANES), kept)
         self._hold(rows_of(self.holdings, kept), self.positions[: len(kept)])
 
     def copy(self, rows: ArrayLike | slice = slice(None)) -> "Portfolio":
-        return Portfolio(self.holdings[rows].copy(), self.positions[rows].copy(), self.rules)
+        places = np.arange(len(self.holdings))[rows]
+        return Portfolio(rows_of(self.holdings, places), rows_of(self.positions, places), self.rules)
 
     def owned_by(self, owners: ArrayLike) -> "Portfolio":
         """A copy of the records of these rows of the extract."""
@@ -160,7 +150,7 @@ class Portfolio:
 
     def totals(self, time: float, step_length: float, *, valued: bool = False) -> Record:
         """The fields of `_TOTALS`. The next `collect` takes its costs from them, so trade nothing in between."""
-        _add_up(self.holdings, self.positions, time, step_length, valued, self.sums)
+        self._run(_add_up, self.holdings, self.positions, time, step_length, valued, self.sums)
         self._summed_at = time
         return self.sums
 
@@ -178,7 +168,7 @@ class Portfolio:
             self._drop_matured(step.start)
         if self._summed_at != step.start:
             self.totals(step.start, step.length)
-        _charge_costs(self.sums, investment_expense, ledger)
+        self._run(_charge_costs, self.sums, investment_expense, ledger)
         for kind, holdings, positions in self._by_kind:
             self._run(kind.collect, holdings, positions, self.rules, step, ledger)
 

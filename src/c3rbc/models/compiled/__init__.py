@@ -5,7 +5,7 @@ of those scenarios and behaves like a float, except that a choice between two va
 `if`. Lanes never mix, so a scenario's result does not depend on its neighbours, the batch or the thread count.
 """
 
-from c3rbc.models.compiled.jit import brief, inline, kernel
+from c3rbc.models.compiled.jit import Caller, brief, inline, kernel
 from c3rbc.models.compiled.lanes import (
     any_lane,
     clip,
@@ -37,6 +37,7 @@ from c3rbc.models.compiled.vectors import USUAL_RATES
 __all__ = [
     "LANES",
     "USUAL_RATES",
+    "Caller",
     "Floats",
     "Integers",
     "Lanes",

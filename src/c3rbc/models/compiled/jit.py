@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba._dispatcher import compute_fingerprint
 from numba.core.caching import IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
@@ -96,6 +97,27 @@ def compiled_for(general: Callable[..., None], signature: tuple[Any, ...]) -> Ca
     """A kernel for arguments of these Numba types, which it does not check."""
     with global_compiler_lock:
         return cast(Callable[..., None], _dispatcher(general, signature).compile(signature))
+
+
+_ENTRIES: dict[tuple[object, bytes], Callable[..., Any]] = {}
+
+
+class Caller:
+    """Calls kernels whose arguments keep their types from call to call, and checks those only the first time.
+
+    The check takes longer than the step of a small product or portfolio.
+    """
+
+    def __init__(self) -> None:
+        self._entries: dict[object, Callable[..., Any]] = {}
+
+    def __call__(self, general: Callable[..., Any], *arguments: object) -> Any:
+        if (entry := self._entries.get(general)) is None:
+            key = general, compute_fingerprint(arguments)
+            if key not in _ENTRIES:
+                _ENTRIES[key] = cast(Any, general).compile(tuple(map(numba.typeof, arguments)))
+            entry = self._entries[general] = _ENTRIES[key]
+        return entry(*arguments)
 
 
 def inline(function: Function) -> Function:

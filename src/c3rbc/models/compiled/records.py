@@ -42,8 +42,7 @@ def lane_records(count: int, names: Iterable[str]) -> Records:
     """Rows of zeros with a number for each lane in each field, aligned for the processor's vector loads."""
     dtype = _layout(tuple((name, np.float64, (LANES,)) for name in names))
     memory = np.zeros(count * dtype.itemsize + _CACHE_LINE, np.uint8)
-    skip = -memory.ctypes.data % _CACHE_LINE
-    return memory[skip : skip + count * dtype.itemsize].view(dtype)
+    return np.ndarray(count, dtype, memory, -memory.__array_interface__["data"][0] % _CACHE_LINE)
 
 
 def each(table: Records) -> list[Record]:

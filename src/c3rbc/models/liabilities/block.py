@@ -5,8 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Lock
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,9 +21,6 @@ Categories = str | NDArray[np.str_]
 """The LR027 category of all rows, or of each."""
 
 Advance = Callable[[Any, Step, Record], None]
-
-T = TypeVar("T")
-_WORKING_OUT = Lock()
 
 
 @dataclass(frozen=True)
@@ -48,15 +44,6 @@ class Block(ABC):
     def shortcut(self, library: Library, scenarios: tuple[str, ...]) -> Advance | None:
         """What gives the same books as `advance` with less work, if there is such a thing. It keeps its own state."""
         return None
-
-    def once(self, name: str, work: Callable[[], T]) -> T:
-        """What all batches share. The first to ask works it out, while the others wait."""
-        if name not in vars(self):
-            with _WORKING_OUT:
-                if name not in vars(self):
-                    vars(self)[name] = work()
-        found: T = vars(self)[name]
-        return found
 
     def market_value(self, state: Any, market: Market, spread: float = 0.0) -> Floats | None:
         """Present value on the curve, where payments are fixed. Otherwise nothing, and the reserve stands for it."""

@@ -10,7 +10,7 @@ from numba import typeof
 from numba.core import types
 from numba.core.types import containers
 
-from c3rbc.models.compiled import Record
+from c3rbc.models.compiled import Caller, Record
 from c3rbc.models.compiled.jit import compiled_for
 from c3rbc.models.formulas import ABSENT, FormulaNumber, Library
 from c3rbc.models.formulas.machine import WrittenIn
@@ -43,8 +43,11 @@ def _of_known_length(step: Step) -> Any:
 
 def tailored(block: Block, library: Library) -> Advance:
     """What advances the block through the steps of one batch."""
-    if len(block.policies) < LARGE or (general := block.step_kernel) is None:
+    if (general := block.step_kernel) is None:
         return block.advance
+    if len(block.policies) < LARGE:
+        call = Caller()
+        return lambda state, step, ledger: call(general, block.policies, state, block.terms, step, ledger)
     own = None
 
     def advance(state: Any, step: Step, ledger: Record) -> None:

@@ -96,7 +96,9 @@ def close_books(books: Record, previous: Record, accounting: Accounting, step: S
 
 
 @kernel
-def line_up(keys: Floats, order: Integers, book: Floats, ahead: Floats, among: Floats) -> None:
+def line_up(
+    keys: Floats, order: Integers, holdings: Records, positions: Records, last_day: bool, queue: Records
+) -> None:
     """For each row and lane, the book value that is sold before it, and with it. Equal keys are sold together."""
     for lane in range(LANES):
         column = min(lane, keys.shape[1] - 1)
@@ -104,10 +106,12 @@ def line_up(keys: Floats, order: Integers, book: Floats, ahead: Floats, among: F
         while first < len(order):
             last, together = first, 0.0
             while last < len(order) and keys[order[last, column], column] == keys[order[first, column], column]:
-                together += book[order[last, column], lane]
+                if holdings[order[last, column]].for_sale or last_day:
+                    together += positions[order[last, column]].book[lane]
                 last += 1
             for place in range(first, last):
-                ahead[order[place, column], lane], among[order[place, column], lane] = sold, together
+                own = queue[order[place, column]]
+                own.ahead[lane], own.among[lane] = sold, together
             first, sold = max(last, first + 1), sold + together
 
 

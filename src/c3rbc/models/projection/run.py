@@ -97,9 +97,13 @@ def run_segments(model: Model, batch: Curves, surplus: ArrayLike = 0.0) -> Books
 
 def _rows(model: Model, batch: Curves, books: Books, years: int) -> pd.DataFrame:
     names = [segment.name for segment in model.segments]
-    keys = pd.MultiIndex.from_product([batch.ids, names, range(years + 1)], names=["scenario", "segment", "year"])
-    fields = {name: values[:, :, : years + 1].ravel() + 0.0 for name, values in books.items()}
-    return pd.DataFrame(fields, index=keys).reset_index()
+    scenario, segment, year = np.indices((len(batch.ids), len(names), years + 1)).reshape(3, -1)
+    amounts = np.array([values[:, :, : years + 1].ravel() for values in books.values()]) + 0.0
+    rows = pd.DataFrame(amounts.T, columns=list(books))
+    rows.insert(0, "scenario", pd.array(list(batch.ids), dtype="str").take(scenario))
+    rows.insert(1, "segment", pd.array(names, dtype="str").take(segment))
+    rows.insert(2, "year", year)
+    return rows
 
 
 def _project(model: Model, batch: Curves, years: int) -> dict[str, pd.DataFrame]:

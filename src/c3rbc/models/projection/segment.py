@@ -1,13 +1,15 @@
 """One segment through one batch of scenarios, a step at a time, in the order that money moves."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from c3rbc.models.assets.kinds import KIND_NUMBERS
 from c3rbc.models.assets.portfolio import Portfolio
 from c3rbc.models.assets.position import holding_records
-from c3rbc.models.assets.purchases import Buyer, plan_purchases
-from c3rbc.models.compiled import LANES, Floats, Record, Records, each, lane_record, lane_records
+from c3rbc.models.assets.purchases import Buyer, Plan, plan_purchases
+from c3rbc.models.compiled import LANES, Caller, Floats, Record, Records, each, lane_record, lane_records, rows_of
 from c3rbc.models.liabilities.tailoring import tailored
 from c3rbc.models.projection import balances, books
 from c3rbc.models.projection.hedging import Hedges
@@ -16,6 +18,7 @@ from c3rbc.models.projection.model import Model, ProductModel, SegmentModel
 from c3rbc.models.projection.opening.treaties import CededRun
 from c3rbc.models.projection.tax import tax_rules
 from c3rbc.models.steps import NO_IMR, SHORT_TERM, Path, Step, imr_schedule, ledgers
+from c3rbc.models.threads import once
 from c3rbc.schemas.findings import refusal
 
 
@@ -28,6 +31,7 @@ class SegmentRun:
     def __init__(self, model: Model, segment: SegmentModel, path: Path, surplus: ArrayLike = 0.0) -> None:
         self.model, self.segment, self.settings, self.path = model, segment, segment.settings, path
         self.history = ledgers(model.steps + 1)
+        self._call = Caller()
         self.books = each(self.history)
         self.blocks = [product.block for product in segment.products]
         shortcuts = [
@@ -46,7 +50,6 @@ class SegmentRun:
         self.earned = lane_records(model.steps + 1, ["rate"])
         """By step. It is the one-year rate until the step comes, and stays so without assets."""
         self.earned["rate"] = path.rate(1)
-        self._pro_rata = lane_records(1, ["ahead", "among"])
         self.accounting = _accounting(model, segment)
         self.imr_schedule = imr_schedule(model.steps) if model.projection.imr else NO_IMR
         self.queue: Records | None = None
@@ -59,12 +62,12 @@ class SegmentRun:
         more = 1 + np.broadcast_to(surplus, LANES) * segment.reserve / (
             segment.reserve + segment.imr - segment.hedge_book
         )
-        holdings, in_cash = segment.assets.holdings, self.settings.top_up == "cash" and segment.top_up > 0
-        if in_cash:
-            cash = holding_records(kind=KIND_NUMBERS["cash"], maturity=1 / path.per_year)
-            holdings = np.concatenate([holdings, cash])
-        plan = plan_purchases(holdings, segment.assets, self.settings, path.per_year, model.steps)
-        self.portfolio = Portfolio.opening(plan.holdings, plan.rules, segment.scale * more)
+        in_cash = _tops_up_in_cash(segment)
+        plan = once(
+            segment, f"_plan_{path.per_year}_{model.steps}", partial(_plan, segment, path.per_year, model.steps)
+        )
+        holdings = rows_of(plan.holdings, np.arange(len(plan.holdings)))
+        self.portfolio = Portfolio.opening(holdings, plan.rules, segment.scale * more)
         if in_cash:  # It is no share of anything, so it takes no scale.
             self.portfolio.positions["book"][(plan.holdings["owner"] < 0) & (plan.holdings["slot"] < 0)] = (
                 segment.top_up * more
@@ -72,6 +75,7 @@ class SegmentRun:
         self.portfolio.positions["force"][plan.holdings["kind"] == KIND_NUMBERS["cash"]] = np.log1p(
             path.rate(SHORT_TERM)[0]
         )
+        self._places = lane_records(len(holdings), ["ahead", "among"])
         self.buyer = Buyer(plan, self.settings, self.portfolio, path)
         self.buyer.buy(0, more * (0 if in_cash else segment.top_up))
         self.imported_assets = segment.imported_assets.in_lanes(path.curves.ids, model.steps)
@@ -102,36 +106,43 @@ class SegmentRun:
         """All that happens in a step before its books are closed."""
         last_day = number == self.model.steps and self.model.projection.terminal == "surrender"
         ledger, before, expense = self.books[number], self.books[number - 1], self.settings.investment_expense
-        balances.set_earned_rate(
-            self.held, before, number, self.path.per_year, expense, self.accounting.size, self.earned
+        self._call(
+            balances.set_earned_rate,
+            self.held,
+            before,
+            number,
+            self.path.per_year,
+            expense,
+            self.accounting.size,
+            self.earned,
         )
         multiplier = self.model.projection.lapse_multiplier
         step = self.path.step(number, self.earned["rate"][number - 1], last_day, self.imr_schedule, multiplier)
         self._credit_and_decrement(step)
         self.portfolio.collect(expense, step, ledger)
         if self.hedges.any or self._has_imported_assets:
-            balances.post_outside(self.held, step, ledger, self.imported_gain)
+            self._call(balances.post_outside, self.held, step, ledger, self.imported_gain)
             self.hedges.defer_gains(step, ledger)
-        books.post_financing(ledger, before, self.accounting, step)
+        self._call(books.post_financing, ledger, before, self.accounting, step)
         self.queue = None
         return step
 
     def close(self, step: Step) -> None:
         """Work out tax, gain and cash, with whatever sale they call for. Nothing is sold yet."""
         portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
-        short = books.close_books(ledger, before, self.accounting, step)
+        short = self._call(books.close_books, ledger, before, self.accounting, step)
         if step.last_day or (short and self.settings.shortfall.method == "sell"):
             if self.queue is None:
                 portfolio.value(step.closing)
                 self._line_up(step)
-            books.close_with_sale(*self.on_offer, self.queue, ledger, before, self.accounting, step)
+            self._call(books.close_with_sale, *self.on_offer, self.queue, ledger, before, self.accounting, step)
 
     def settle(self, step: Step) -> None:
         """Raise any shortfall, repay loans, invest the rest, and strike the balances."""
         portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
         if self.queue is not None:
-            books.sell(portfolio.holdings, portfolio.positions, self.queue, ledger, self.accounting, step)
-        balances.borrow_or_spare(ledger, before)
+            self._call(books.sell, portfolio.holdings, portfolio.positions, self.queue, ledger, self.accounting, step)
+        self._call(balances.borrow_or_spare, ledger, before)
         spare = ledger["purchases"]
         self.buyer.buy(step.number, spare, self._shares(step, spare))
         self._strike_balances(step.number, step.last_day)
@@ -169,16 +180,15 @@ class SegmentRun:
         """Set the order in which positions are sold. A sale pro rata can be worked out on their totals."""
         order, holdings, positions = self.settings.shortfall.order, self.portfolio.holdings, self.portfolio.positions
         if order == "pro-rata":
-            self.queue, self.on_offer = self._pro_rata, self.portfolio.saleable(step)
+            self.queue, self.on_offer = self._places[:1], self.portfolio.saleable(step)
             self.queue["among"] = np.add.reduce(self.on_offer[1]["book"])
             return
-        book = positions["book"] * (holdings["for_sale"] | step.last_day)[:, None]
         if order == "least-loss-first":
             keys = -np.round(positions["market"] / np.maximum(positions["book"], 1e-300), 9)
         else:
             keys = np.round(holdings["acquired" if order == "oldest-first" else "maturity"], 9)[:, None]
-        queue = lane_records(len(holdings), ["ahead", "among"])
-        books.line_up(keys, np.argsort(keys, axis=0, kind="stable"), book, queue["ahead"], queue["among"])
+        queue = self._places[: len(holdings)]
+        books.line_up(keys, keys.argsort(axis=0, kind="stable"), holdings, positions, step.last_day, queue)
         self.queue, self.on_offer = queue, (holdings, positions)
 
     def _strike_balances(self, number: int, sold_out: bool) -> None:
@@ -189,7 +199,7 @@ class SegmentRun:
         elif valued:
             self.portfolio.value(market)
         self.portfolio.totals(market.time, 1 / self.path.per_year, valued=valued)
-        balances.strike(self.held, number, sold_out, valued, self.settings.sale_cost, self.books[number])
+        self._call(balances.strike, self.held, number, sold_out, valued, self.settings.sale_cost, self.books[number])
 
     def _restate_at_market(self, step: Step, ledger: Record) -> None:
         liabilities = self.imported_liabilities[step.number]["market"].copy()
@@ -213,6 +223,17 @@ class SegmentRun:
             "Look for a division by zero or a fractional power of a negative number, and guard it with max or if.",
             key=self.model.library.keys[formula],
         )
+
+
+def _tops_up_in_cash(segment: SegmentModel) -> bool:
+    return segment.settings.top_up == "cash" and segment.top_up > 0
+
+
+def _plan(segment: SegmentModel, per_year: int, steps: int) -> Plan:
+    holdings = segment.assets.holdings
+    if _tops_up_in_cash(segment):
+        holdings = np.concatenate([holdings, holding_records(kind=KIND_NUMBERS["cash"], maturity=1 / per_year)])
+    return plan_purchases(holdings, segment.assets, segment.settings, per_year, steps)
 
 
 def _accounting(model: Model, segment: SegmentModel) -> books.Accounting:

@@ -34,6 +34,7 @@ from c3rbc.models.liabilities.deferred_annuity.terms import Seen, State, Terms, 
 from c3rbc.models.liabilities.movements import close_account, death_rate, expenses, hold_reserve, step_rate
 from c3rbc.models.liabilities.premiums import collect_premium, still_paying
 from c3rbc.models.steps import INSTANT, Step, defer
+from c3rbc.models.threads import once
 
 NONFORFEITURE_SHARE = 0.875
 """The share of each new premium that joins the minimum value."""
@@ -279,7 +280,7 @@ class DeferredAnnuities(Block):
 
     def fold(self, library: Library) -> Fold | None:
         """Every library that serves the block has the same formulas for it."""
-        return self.once("_fold", lambda: folded(self, library))
+        return once(self, "_fold", lambda: folded(self, library))
 
     def shortcut(self, library: Library, scenarios: tuple[str, ...]) -> Advance | None:
         fold = self.fold(library)

@@ -30,6 +30,7 @@ from c3rbc.models.liabilities.payout_annuity.valuation import Terms, Totals, ope
 from c3rbc.models.liabilities.policies import Policies
 from c3rbc.models.review import RATE
 from c3rbc.models.steps import INSTANT, Market, Step, discount_force
+from c3rbc.models.threads import once
 from c3rbc.schemas.products import PayoutAnnuity
 from c3rbc.schemas.sections.projection import MAX_YEARS
 
@@ -82,7 +83,7 @@ def _present_value(totals: Totals, state: Records, market: Market, spread: float
 class PayoutAnnuities(Block):
     @property
     def totals(self) -> Totals:
-        return self.once("_totals", lambda: totals_of(self.policies, self.terms))
+        return once(self, "_totals", lambda: totals_of(self.policies, self.terms))
 
     def start(self, scenarios: Sequence[str]) -> Records:
         state = lane_records(len(self.totals.elects_in), ["staying"])

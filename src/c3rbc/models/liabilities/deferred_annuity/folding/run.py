@@ -1,6 +1,6 @@
 """A folded block in one batch of scenarios."""
 
-from c3rbc.models.compiled import Integers, Record
+from c3rbc.models.compiled import Caller, Integers, Record
 from c3rbc.models.formulas import Library
 from c3rbc.models.liabilities.deferred_annuity.folding.paths import Fold
 from c3rbc.models.liabilities.deferred_annuity.folding.weighing import adjust, hold, weigh
@@ -22,18 +22,19 @@ class FoldedRun:
         self.fold, (self.paths, self.left) = fold, fold.fresh()
         self.state, self.others_state = self.paths.start(scenarios), fold.others.start(scenarios)
         self.advance_paths, self.advance_others = tailored(self.paths, library), tailored(fold.others, library)
+        self.call = Caller()
         self.adjusted_until = float(fold.weights.ranges["adjusted_until"].max())
 
     def advance(self, _: None, step: Step, ledger: Record) -> None:
         fold, rows, terms = self.fold, self.paths.policies, self.paths.terms
         clock = Clock(step.number, step.start, step.end, step.length)
-        weigh(rows, fold.weights, self.left, terms.means, clock)
+        self.call(weigh, rows, fold.weights, self.left, terms.means, clock)
         self.advance_paths(self.state, step, ledger)
         if step.end < self.adjusted_until:
-            adjust(rows, self.state, fold.weights, self.left, terms, step, ledger)
+            self.call(adjust, rows, self.state, fold.weights, self.left, terms, step, ledger)
         if _failed(step, fold.path_rows):
             return
-        hold(rows, self.state, fold.weights, self.left, terms, clock, ledger, False)
+        self.call(hold, rows, self.state, fold.weights, self.left, terms, clock, ledger, False)
         if len(fold.other_rows):
             self.advance_others(self.others_state, step, ledger)
             _failed(step, fold.other_rows)
