@@ -41,9 +41,9 @@ def _of_known_length(step: Step) -> Any:
     return containers.NamedTuple(list(fields.values()), Step)
 
 
-def tailored(block: Block, library: Library) -> Advance:
-    """What advances the block through the steps of one batch."""
-    if (general := block.step_kernel) is None:
+def tailored(block: Block, library: Library, in_its_place: Any = None) -> Advance:
+    """What advances the block through the steps of one batch, with its own kernel or one that takes its place."""
+    if (general := in_its_place or block.step_kernel) is None:
         return block.advance
     if len(block.policies) < LARGE:
         call = Caller()

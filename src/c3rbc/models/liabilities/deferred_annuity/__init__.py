@@ -7,10 +7,11 @@ import numpy as np
 from c3rbc.models.compiled import Floats, Integers, Records, records
 from c3rbc.models.formulas import ABSENT, FormulaNumber
 from c3rbc.models.liabilities.block import Block, Categories
+from c3rbc.models.liabilities.deferred_annuity.block import DeferredAnnuities
 from c3rbc.models.liabilities.deferred_annuity.checks import check, disclose
 from c3rbc.models.liabilities.deferred_annuity.contract import Contract
 from c3rbc.models.liabilities.deferred_annuity.rider import rider_terms
-from c3rbc.models.liabilities.deferred_annuity.step import DeferredAnnuities, value_at_opening
+from c3rbc.models.liabilities.deferred_annuity.step import value_at_opening
 from c3rbc.models.liabilities.deferred_annuity.terms import ACCOUNT_VALUE, CARVM, CASH_VALUE, Terms
 from c3rbc.models.liabilities.mortality import lives
 from c3rbc.models.liabilities.policies import Policies

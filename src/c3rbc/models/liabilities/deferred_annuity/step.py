@@ -1,7 +1,5 @@
 """One step in the life of an account, in the order that money moves."""
 
-from collections.abc import Sequence
-
 from c3rbc.models.compiled import (
     Lanes,
     Record,
@@ -16,10 +14,9 @@ from c3rbc.models.compiled import (
     where,
 )
 from c3rbc.models.compiled.reading_ahead import read_ahead
-from c3rbc.models.formulas import ABSENT, Library, evaluate
-from c3rbc.models.liabilities.block import Advance, Block, policy_year_at
+from c3rbc.models.formulas import ABSENT, evaluate
+from c3rbc.models.liabilities.block import policy_year_at
 from c3rbc.models.liabilities.deferred_annuity.crediting import credit, declare, guarantee_in, renew
-from c3rbc.models.liabilities.deferred_annuity.folding import Fold, FoldedRun, folded
 from c3rbc.models.liabilities.deferred_annuity.reserve import discount_in, reserve_share
 from c3rbc.models.liabilities.deferred_annuity.rider import SPENT, income_value, pay_income, start_income, take_charge
 from c3rbc.models.liabilities.deferred_annuity.surrender import (
@@ -34,7 +31,6 @@ from c3rbc.models.liabilities.deferred_annuity.terms import Seen, State, Terms, 
 from c3rbc.models.liabilities.movements import close_account, death_rate, expenses, hold_reserve, step_rate
 from c3rbc.models.liabilities.premiums import collect_premium, still_paying
 from c3rbc.models.steps import INSTANT, Step, defer
-from c3rbc.models.threads import once
 
 NONFORFEITURE_SHARE = 0.875
 """The share of each new premium that joins the minimum value."""
@@ -159,7 +155,7 @@ def _reserve_share(
 
 
 @kernel
-def _advance(policies: Records, state: State, terms: Terms, step: Step, books: Record) -> None:
+def advance(policies: Records, state: State, terms: Terms, step: Step, books: Record) -> None:
     ledger = lanes_of(books)
     for row in range(len(policies)):
         read_ahead(policies, row, "duration upkeep guaranteed_rate life final_time")
@@ -273,36 +269,3 @@ def value_at_opening(policies: Records, terms: Terms) -> None:
             base, income = in_all_lanes(extra.benefit_base), in_all_lanes(extra.income)
             reserve = greater(reserve, income_value(policy, terms, 0.0, base, income, account, in_all_lanes(1.0)))
         policy.cash_value, policy.model_reserve = first_lane(account * cash), first_lane(reserve)
-
-
-class DeferredAnnuities(Block):
-    step_kernel = staticmethod(_advance)
-
-    def fold(self, library: Library) -> Fold | None:
-        """Every library that serves the block has the same formulas for it."""
-        return once(self, "_fold", lambda: folded(self, library))
-
-    def shortcut(self, library: Library, scenarios: tuple[str, ...]) -> Advance | None:
-        fold = self.fold(library)
-        return None if fold is None else FoldedRun(fold, library, scenarios).advance
-
-    def start(self, scenarios: Sequence[str]) -> State:
-        terms, none = self.terms, self.with_policies(self.policies[:0])
-        counted = (
-            terms.has_premiums or terms.has_rider or len(self.policies) == 1 or terms.upkeep.plans["per_policy"].any()
-        )
-
-        def extras(needed: bool, *fields: str) -> Records:
-            return self.with_policies(terms.extras[self.policies["extra"] if needed else slice(0)]).copies(*fields)
-
-        return State(
-            accounts=self.copies("account_value", "credited_rate"),
-            lives=(self if counted else none).copies(in_force=1),
-            payers=(self if terms.has_premiums else none).copies(paying=1),
-            minimums=extras(terms.has_minimum, "minimum_value"),
-            indexes=extras(terms.mva_on_index, "mva_rate"),
-            valuations=(self if terms.renewed_valuation_rate != ABSENT else none).copies("valuation_discount"),
-            buckets=extras(terms.indexed, "fixed_rate", "option_budget"),
-            riders=extras(terms.has_rider, "benefit_base", "income"),
-            exits=(self if terms.adjusted_by_day else none).copies(lapsed=0, beyond_free=0),
-        )

@@ -1,6 +1,7 @@
 """Sorting a block's rows into paths."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from c3rbc.models.compiled import Floats, Integers, Records, each, records, rows
 from c3rbc.models.formulas import ABSENT, Formula, FormulaNumber, Library
 from c3rbc.models.liabilities.block import Block
 from c3rbc.models.liabilities.deferred_annuity.folding.habits import Habits, habits_of, numbered, read_by
-from c3rbc.models.liabilities.deferred_annuity.folding.weighing import Left, Weights, hold, weigh
-from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Clock, Terms, mean_rates
+from c3rbc.models.liabilities.deferred_annuity.folding.weighing import Left, Weighed, Weights, learn
+from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Terms, mean_rates
 from c3rbc.models.lookup.varying import joint
 from c3rbc.models.steps import INSTANT, ledgers
 
@@ -38,15 +39,16 @@ class Fold:
     others: Block
     other_rows: Integers
 
-    def fresh(self) -> tuple[Block, Left]:
-        """What weighing changes: the paths with their rates, and what is left of each group and path."""
+    def fresh(self, scenarios: Sequence[str]) -> tuple[Block, Weighed]:
+        """What weighing changes: the paths with their rates, their state, and what is left of each group and path."""
         rows = rows_of(self.paths.policies, np.arange(len(self.path_rows)))
         groups, paths = (
             records(account=account, lives=1.0, staying=0.0, beyond_free=0.0)
             for account in (np.ones(len(self.weights.groups)), self.weights.ranges["size"])
         )
         terms = self.paths.terms._replace(means=mean_rates(len(rows)))
-        return replace(self.paths, policies=rows, terms=terms), Left(groups, paths)
+        block = replace(self.paths, policies=rows, terms=terms)
+        return block, Weighed(block.start(scenarios), self.weights, Left(groups, paths))
 
 
 def _formulas(terms: Terms, library: Library) -> list[Formula]:
@@ -132,7 +134,7 @@ def _weights(
     )
     fixed_years = own["guarantee_end"].max(initial=0) if terms.reserve == CARVM else 0
     known = np.zeros((math.ceil(min(fixed_years, _MOST_YEARS_KNOWN) * per_year), count, 2))
-    return Weights(rows, ranges, groups, days, members, terms.death_rates, habits.shares, known)
+    return Weights(rows, ranges, groups, days, members, terms.death_rates.T.copy(), habits.shares.T.copy(), known)
 
 
 def folded(block: Block, library: Library) -> Fold | None:
@@ -162,15 +164,7 @@ def folded(block: Block, library: Library) -> Fold | None:
     paths["final_time"], others = math.inf, np.flatnonzero(~plain)
     apart = block.with_policies(rows_of(rows, others))
     fold = Fold(replace(block, policies=paths, terms=terms), weights, places[first], apart, others)
-    _learn(fold, per_year)
+    if len(weights.known):
+        fresh, weighed = fold.fresh(())
+        learn(fresh.policies, weighed, fresh.terms, per_year, each(ledgers(1))[0])
     return fold
-
-
-def _learn(fold: Fold, per_year: int) -> None:
-    """Until its first guarantee ends, a path's CARVM reserve is the same in every scenario."""
-    block, left = fold.fresh()
-    state, unused = block.start(()), each(ledgers(1))[0]
-    for number in range(1, len(fold.weights.known) + 1):
-        clock = Clock(number, (number - 1) / per_year, number / per_year, 1 / per_year)
-        weigh(block.policies, fold.weights, left, block.terms.means, clock)
-        hold(block.policies, state, fold.weights, left, block.terms, clock, unused, True)

@@ -1,4 +1,4 @@
-"""What is done for a path's members before and after the path's own step."""
+"""A step of the paths: the ordinary one, and what is done for their members before and after it."""
 
 import math
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from c3rbc.models.compiled import (
     lesser,
     log,
 )
-from c3rbc.models.liabilities.block import in_year, policy_year_at
+from c3rbc.models.liabilities.block import policy_year_at
 from c3rbc.models.liabilities.deferred_annuity.crediting import guarantee_in
 from c3rbc.models.liabilities.deferred_annuity.reserve import (
     carvm_is_the_account,
@@ -26,6 +26,7 @@ from c3rbc.models.liabilities.deferred_annuity.reserve import (
     ends_on_free_anniversary,
     reserve_share,
 )
+from c3rbc.models.liabilities.deferred_annuity.step import advance
 from c3rbc.models.liabilities.deferred_annuity.surrender import adjustment_in, cash_share, charge_in, payout
 from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Clock, State, Terms, in_all_lanes, seen_by
 from c3rbc.models.steps import INSTANT, Step, defer
@@ -35,6 +36,7 @@ class Weights(NamedTuple):
     """A path has a range of `groups`, whose members die and withdraw alike, and a range of `days`. A day has a range
     of `members`, whose dates are the same. A `size` is an opening account or a premium.
 
+    `death_rates` and `habits` are by policy year first, so that what a path needs of them lies together.
     `known` has, by step and path, the reserve and its untaxed part per unit of account while the first guarantee lasts.
     """
 
@@ -56,18 +58,28 @@ class Left(NamedTuple):
     paths: Records
 
 
-@kernel
-def weigh(paths: Records, weights: Weights, left: Left, means: Records, step: Clock) -> None:
+class Weighed(NamedTuple):
+    state: State
+    weights: Weights
+    left: Left
+
+
+@inline
+def _weigh(paths: Records, weights: Weights, left: Left, means: Records, step: Clock) -> None:
     """Set each path's rates for the step, and carry what is left to the step's end."""
     for row in range(len(paths)):
         path, own, whole = paths[row], weights.ranges[row], left.paths[row]
         if whole.account == 0:
             continue
-        year = min(policy_year_at(path, step.end), weights.habits.shape[1])
+        year = policy_year_at(path, step.end)
+        deaths, habits = (
+            weights.death_rates[min(year, len(weights.death_rates)) - 1],
+            weights.habits[min(year, len(weights.habits)) - 1],
+        )
         count = dying = maturing = staying = beyond_free = closing = reserve = 0.0
         for place in range(own.first_group, own.last_group):
             group, part = weights.groups[place], left.groups[place]
-            rate, habit = in_year(weights.death_rates[group.life], year), weights.habits[group.habit, year - 1]
+            rate, habit = deaths[group.life], habits[group.habit]
             leaving = 1.0 if group.final_step <= step.number else habit.annuitized
             count += group.count * part.lives
             dying += group.size * part.account * rate
@@ -91,8 +103,10 @@ def weigh(paths: Records, weights: Weights, left: Left, means: Records, step: Cl
         whole.account, whole.staying, whole.beyond_free = closing, staying, beyond_free
 
 
-@kernel
-def adjust(paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Step, books: Record) -> None:
+@inline
+def _adjust(
+    paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Step, books: Record
+) -> None:
     """Pay the market value adjustment on the step's exits, day by day."""
     ledger, none = lanes_of(books), in_all_lanes(0.0)
     for row in range(len(paths)):
@@ -175,8 +189,8 @@ def _per_unit(
     return reserve * (1 / left.paths[row].account), untaxed * (1 / left.paths[row].account)
 
 
-@kernel
-def hold(
+@inline
+def _hold(
     paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Clock, books: Record, learning: bool
 ) -> None:
     """Post the paths' reserves. When `learning`, fill in `known` instead."""
@@ -196,3 +210,24 @@ def hold(
         else:
             ledger.reserve += lanes_of(state.accounts[row]).account_value * reserve
             ledger.untaxed_reserve += lanes_of(state.accounts[row]).account_value * untaxed
+
+
+@kernel
+def advance_paths(paths: Records, weighed: Weighed, terms: Terms, step: Step, books: Record) -> None:
+    state, weights, left = weighed
+    clock = Clock(step.number, step.start, step.end, step.length)
+    _weigh(paths, weights, left, terms.means, clock)
+    advance(paths, state, terms, step, books)
+    if terms.adjusted_by_day:
+        _adjust(paths, state, weights, left, terms, step, books)
+    _hold(paths, state, weights, left, terms, clock, books, False)
+
+
+@kernel
+def learn(paths: Records, weighed: Weighed, terms: Terms, per_year: int, unused: Record) -> None:
+    """Until its first guarantee ends, a path's CARVM reserve is the same in every scenario."""
+    state, weights, left = weighed
+    for number in range(1, len(weights.known) + 1):
+        clock = Clock(number, (number - 1) / per_year, number / per_year, 1 / per_year)
+        _weigh(paths, weights, left, terms.means, clock)
+        _hold(paths, state, weights, left, terms, clock, unused, True)
