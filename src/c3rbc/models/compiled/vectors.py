@@ -60,6 +60,14 @@ def any_of(builder: Builder, mask: Value) -> Value:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
 
 
+def any_nan(builder: Builder, x: Value) -> Value:
+    """One comparison serves two lanes."""
+    half = LANES // 2
+    places = (ir.Constant(ir.VectorType(ir.IntType(32), half), list(range(n, n + half))) for n in (0, half))
+    either = builder.fcmp_unordered("uno", *(builder.shuffle_vector(x, x, own) for own in places))
+    return builder.icmp_unsigned("!=", builder.bitcast(either, ir.IntType(half)), ir.IntType(half)(0))
+
+
 def _built_in(builder: Builder, name: str, x: Value) -> Value:
     name = f"llvm.{name}.v{LANES}f64"
     function = builder.module.globals.get(name) or ir.Function(builder.module, ir.FunctionType(VECTOR, [VECTOR]), name)

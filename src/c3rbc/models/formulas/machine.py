@@ -173,11 +173,11 @@ def _define(module: ir.Module, formula: Formula, feeds: tuple[Feed, ...]) -> ir.
 
     builder.store(results[-1], out, align=8)
     zero = builder.fmul(results[-1], constant(0))
-    failed = builder.fcmp_unordered("uno", zero, zero)
     with (
-        builder.if_then(vectors.any_of(builder, failed), likely=False),
+        builder.if_then(vectors.any_nan(builder, zero), likely=False),
         builder.if_then(builder.fcmp_ordered("<", builder.load(fault), DOUBLE(0))),
     ):
+        failed = builder.fcmp_unordered("uno", zero, zero)
         which_lanes = builder.uitofp(builder.bitcast(failed, ir.IntType(LANES)), DOUBLE)
         for place, value in enumerate([builder.sitofp(number, DOUBLE), field("row"), which_lanes]):
             builder.store(value, builder.gep(fault, [_INDEX(place)]))

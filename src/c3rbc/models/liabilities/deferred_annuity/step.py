@@ -28,7 +28,14 @@ from c3rbc.models.liabilities.deferred_annuity.surrender import (
     payout,
 )
 from c3rbc.models.liabilities.deferred_annuity.terms import Seen, State, Terms, in_all_lanes, seen_by
-from c3rbc.models.liabilities.movements import close_account, death_rate, expenses, hold_reserve, step_rate
+from c3rbc.models.liabilities.movements import (
+    close_account,
+    death_rate,
+    expense_rates,
+    expenses,
+    hold_reserve,
+    step_rate,
+)
 from c3rbc.models.liabilities.premiums import collect_premium, still_paying
 from c3rbc.models.steps import INSTANT, Step, defer
 
@@ -164,9 +171,12 @@ def advance(policies: Records, state: State, terms: Terms, step: Step, books: Re
         plan, year = terms.plans[policy.plan], policy_year_at(policy, step.end)
         account, earlier_rate = now.account_value, now.credited_rate
         in_force = lanes_of(state.lives[row]).in_force if len(state.lives) else 0.0
-        if not any_lane(greater(account, in_force) > 0):
+        if not (first_lane(account) > 0 or any_lane(greater(account, in_force) > 0)):
             continue
-        ledger.expenses += expenses(policy, account, in_force, terms.upkeep, step)
+        if len(state.lives):
+            ledger.expenses += expenses(policy, account, in_force, terms.upkeep, step)
+        else:
+            ledger.expenses += account * expense_rates(policy, terms.upkeep, step.number, step.per_year)[0]
 
         credited, guarantee = earlier_rate, guarantee_in(policy, plan, step)
         if guarantee.can_change:
