@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from c3rbc.models.assets.kinds import KINDS
 from c3rbc.models.assets.position import POSITION, Rules, can_be_sold, holding_records, is_held
@@ -140,7 +140,7 @@ class Portfolio:
         _close_ranks(self.positions.view(float).reshape(-1, len(POSITION) * LANES), kept)
         self._hold(rows_of(self.holdings, kept), self.positions[: len(kept)])
 
-    def copy(self, rows: ArrayLike | slice = slice(None)) -> "Portfolio":
+    def copy(self, rows: NDArray[np.bool_] | slice = slice(None)) -> "Portfolio":
         places = np.arange(len(self.holdings))[rows]
         return Portfolio(rows_of(self.holdings, places), rows_of(self.positions, places), self.rules)
 

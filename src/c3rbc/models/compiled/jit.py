@@ -111,7 +111,7 @@ class Caller:
     def __init__(self) -> None:
         self._entries: dict[object, Callable[..., Any]] = {}
 
-    def __call__(self, general: Callable[..., Any], *arguments: object) -> Any:
+    def __call__(self, general: Callable[..., Any], *arguments: Any) -> Any:
         if (entry := self._entries.get(general)) is None:
             key = general, compute_fingerprint(arguments)
             if key not in _ENTRIES:

@@ -133,4 +133,7 @@ def log(builder: Builder, x: Value) -> Value:
 
 def quarter_rate(builder: Builder, rate: Value) -> Value:
     """(1 + rate)^(1/4) - 1 for a rate among `USUAL_RATES`. It leaves the processor's slow divider free for lapses."""
-    return builder.fmul(rate, _polynomial(builder, rate, _QUARTER))
+    result = builder.fmul(rate, constant(_QUARTER[-1]))
+    for coefficient in reversed(_QUARTER[:-1]):
+        result = builder.fmul(rate, builder.fadd(result, constant(coefficient)))
+    return result

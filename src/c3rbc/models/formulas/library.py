@@ -36,7 +36,8 @@ class Library:
         values: Floats = self.inputs[starts + slot.place]
         if slot.policy_years * slot.years == 1:
             return values
-        return self.inputs[(values + (policy_years.clip(1, slot.policy_years) - 1) * slot.years).astype(np.int64)]
+        places: Integers = (values + (policy_years.clip(1, slot.policy_years) - 1) * slot.years).astype(np.int64)
+        return self.inputs[places]
 
     def add(self, key: str, formula: Formula) -> FormulaNumber:
         """Keep the formula of this key of the project file, and give its number."""

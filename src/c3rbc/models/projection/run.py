@@ -100,8 +100,8 @@ def _rows(model: Model, batch: Curves, books: Books, years: int) -> pd.DataFrame
     scenario, segment, year = np.indices((len(batch.ids), len(names), years + 1)).reshape(3, -1)
     amounts = np.array([values[:, :, : years + 1].ravel() for values in books.values()]) + 0.0
     rows = pd.DataFrame(amounts.T, columns=list(books))
-    rows.insert(0, "scenario", pd.array(list(batch.ids), dtype="str").take(scenario))
-    rows.insert(1, "segment", pd.array(names, dtype="str").take(segment))
+    rows.insert(0, "scenario", pd.Index(batch.ids, dtype="str").take(scenario))
+    rows.insert(1, "segment", pd.Index(names, dtype="str").take(segment))
     rows.insert(2, "year", year)
     return rows
 

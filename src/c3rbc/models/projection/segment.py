@@ -1,7 +1,5 @@
 """One segment through one batch of scenarios, a step at a time, in the order that money moves."""
 
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,7 +30,7 @@ class SegmentRun:
         self.model, self.segment, self.settings, self.path = model, segment, segment.settings, path
         self.history = ledgers(model.steps + 1)
         self._call = Caller()
-        self.books = each(self.history)
+        self.ledgers = each(self.history)
         self.blocks = [product.block for product in segment.products]
         shortcuts = [
             None if model.row_by_row else block.shortcut(model.library, path.curves.ids) for block in self.blocks
@@ -44,7 +42,7 @@ class SegmentRun:
             [CededRun(own, model.library, path.curves.ids) for own in product.ceded] for product in segment.products
         ]
         self.product_ledgers = ledgers(len(segment.liability_names))
-        self._product_books = each(self.product_ledgers)
+        self._product_ledgers = each(self.product_ledgers)
         self._parts = self.product_ledgers.view(float).reshape(-1, self.history.itemsize // 8)
         self._sums = self.history.view(float).reshape(len(self.history), -1)
         self.earned = lane_records(model.steps + 1, ["rate"])
@@ -62,22 +60,8 @@ class SegmentRun:
         more = 1 + np.broadcast_to(surplus, LANES) * segment.reserve / (
             segment.reserve + segment.imr - segment.hedge_book
         )
-        in_cash = _tops_up_in_cash(segment)
-        plan = once(
-            segment, f"_plan_{path.per_year}_{model.steps}", partial(_plan, segment, path.per_year, model.steps)
-        )
-        holdings = rows_of(plan.holdings, np.arange(len(plan.holdings)))
-        self.portfolio = Portfolio.opening(holdings, plan.rules, segment.scale * more)
-        if in_cash:  # It is no share of anything, so it takes no scale.
-            self.portfolio.positions["book"][(plan.holdings["owner"] < 0) & (plan.holdings["slot"] < 0)] = (
-                segment.top_up * more
-            )
-        self.portfolio.positions["force"][plan.holdings["kind"] == KIND_NUMBERS["cash"]] = np.log1p(
-            path.rate(SHORT_TERM)[0]
-        )
-        self._places = lane_records(len(holdings), ["ahead", "among"])
-        self.buyer = Buyer(plan, self.settings, self.portfolio, path)
-        self.buyer.buy(0, more * (0 if in_cash else segment.top_up))
+        self.portfolio, self.buyer = _opening_assets(segment, path, model.steps, more)
+        self._places = lane_records(len(self.portfolio.holdings), ["ahead", "among"])
         self.imported_assets = segment.imported_assets.in_lanes(path.curves.ids, model.steps)
         self.imported_assets.view(float).reshape(-1, LANES)[:] *= segment.scale * more
         self.imported_gain = lane_record("amount")
@@ -105,17 +89,9 @@ class SegmentRun:
     def live(self, number: int) -> Step:
         """All that happens in a step before its books are closed."""
         last_day = number == self.model.steps and self.model.projection.terminal == "surrender"
-        ledger, before, expense = self.books[number], self.books[number - 1], self.settings.investment_expense
-        self._call(
-            balances.set_earned_rate,
-            self.held,
-            before,
-            number,
-            self.path.per_year,
-            expense,
-            self.accounting.size,
-            self.earned,
-        )
+        ledger, before, expense = self.ledgers[number], self.ledgers[number - 1], self.settings.investment_expense
+        per_year, size = self.path.per_year, self.accounting.size
+        self._call(balances.set_earned_rate, self.held, before, number, per_year, expense, size, self.earned)
         multiplier = self.model.projection.lapse_multiplier
         step = self.path.step(number, self.earned["rate"][number - 1], last_day, self.imr_schedule, multiplier)
         self._credit_and_decrement(step)
@@ -129,7 +105,7 @@ class SegmentRun:
 
     def close(self, step: Step) -> None:
         """Work out tax, gain and cash, with whatever sale they call for. Nothing is sold yet."""
-        portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
+        portfolio, ledger, before = self.portfolio, self.ledgers[step.number], self.ledgers[step.number - 1]
         short = self._call(books.close_books, ledger, before, self.accounting, step)
         if step.last_day or (short and self.settings.shortfall.method == "sell"):
             if self.queue is None:
@@ -139,7 +115,7 @@ class SegmentRun:
 
     def settle(self, step: Step) -> None:
         """Raise any shortfall, repay loans, invest the rest, and strike the balances."""
-        portfolio, ledger, before = self.portfolio, self.books[step.number], self.books[step.number - 1]
+        portfolio, ledger, before = self.portfolio, self.ledgers[step.number], self.ledgers[step.number - 1]
         if self.queue is not None:
             self._call(books.sell, portfolio.holdings, portfolio.positions, self.queue, ledger, self.accounting, step)
         self._call(balances.borrow_or_spare, ledger, before)
@@ -153,10 +129,10 @@ class SegmentRun:
     def _credit_and_decrement(self, step: Step) -> None:
         self._parts.fill(0)
         for place, product in enumerate(self.segment.products):
-            self.advances[place](self.states[place], step, self._product_books[place])
+            self.advances[place](self.states[place], step, self._product_ledgers[place])
             self._stop_on_fault(step.number, product)
             for ceded in self.ceded[place]:
-                ceded.post(step, self._product_books[place])
+                ceded.post(step, self._product_ledgers[place])
                 self._stop_on_fault(step.number)
         if len(self._parts) > len(self.blocks):
             now, ledger = self.imported_liabilities[step.number], self.product_ledgers[-1]
@@ -199,7 +175,7 @@ class SegmentRun:
         elif valued:
             self.portfolio.value(market)
         self.portfolio.totals(market.time, 1 / self.path.per_year, valued=valued)
-        self._call(balances.strike, self.held, number, sold_out, valued, self.settings.sale_cost, self.books[number])
+        self._call(balances.strike, self.held, number, sold_out, valued, self.settings.sale_cost, self.ledgers[number])
 
     def _restate_at_market(self, step: Step, ledger: Record) -> None:
         liabilities = self.imported_liabilities[step.number]["market"].copy()
@@ -225,15 +201,26 @@ class SegmentRun:
         )
 
 
-def _tops_up_in_cash(segment: SegmentModel) -> bool:
-    return segment.settings.top_up == "cash" and segment.top_up > 0
+def _opening_assets(segment: SegmentModel, path: Path, steps: int, more: Floats) -> tuple[Portfolio, Buyer]:
+    """`more` scales all of them, by lane."""
+    settings, per_year = segment.settings, path.per_year
+    in_cash = settings.top_up == "cash" and segment.top_up > 0
 
+    def planned() -> Plan:
+        holdings = segment.assets.holdings
+        if in_cash:
+            holdings = np.concatenate([holdings, holding_records(kind=KIND_NUMBERS["cash"], maturity=1 / per_year)])
+        return plan_purchases(holdings, segment.assets, settings, per_year, steps)
 
-def _plan(segment: SegmentModel, per_year: int, steps: int) -> Plan:
-    holdings = segment.assets.holdings
-    if _tops_up_in_cash(segment):
-        holdings = np.concatenate([holdings, holding_records(kind=KIND_NUMBERS["cash"], maturity=1 / per_year)])
-    return plan_purchases(holdings, segment.assets, segment.settings, per_year, steps)
+    plan = once(segment, f"_plan_{per_year}_{steps}", planned)
+    holdings = rows_of(plan.holdings, np.arange(len(plan.holdings)))
+    portfolio = Portfolio.opening(holdings, plan.rules, segment.scale * more)
+    if in_cash:  # It is no share of anything, so it takes no scale.
+        portfolio.positions["book"][(holdings["owner"] < 0) & (holdings["slot"] < 0)] = segment.top_up * more
+    portfolio.positions["force"][holdings["kind"] == KIND_NUMBERS["cash"]] = np.log1p(path.rate(SHORT_TERM)[0])
+    buyer = Buyer(plan, settings, portfolio, path)
+    buyer.buy(0, more * (0 if in_cash else segment.top_up))
+    return portfolio, buyer
 
 
 def _accounting(model: Model, segment: SegmentModel) -> books.Accounting:

@@ -12,7 +12,7 @@ from c3rbc.models.liabilities.deferred_annuity.checks import check, disclose
 from c3rbc.models.liabilities.deferred_annuity.contract import Contract
 from c3rbc.models.liabilities.deferred_annuity.rider import rider_terms
 from c3rbc.models.liabilities.deferred_annuity.step import value_at_opening
-from c3rbc.models.liabilities.deferred_annuity.terms import ACCOUNT_VALUE, CARVM, CASH_VALUE, Terms
+from c3rbc.models.liabilities.deferred_annuity.terms import ACCOUNT_VALUE, CARVM, CASH_VALUE, Terms, mean_rates
 from c3rbc.models.liabilities.mortality import lives
 from c3rbc.models.liabilities.policies import Policies
 from c3rbc.models.liabilities.premiums import premium_terms
@@ -172,6 +172,9 @@ def build(product: Accumulation, policies: Policies) -> Block:
         valuation_deaths=valued.rates,
         premiums=premium_terms(product.premiums or Premiums(), policies),
         upkeep=policies.upkeep,
+        weighed=False,
+        adjusted_by_day=False,
+        means=mean_rates(0),
     )
     value_at_opening(rows, terms)
     return DeferredAnnuities(rows, terms)

@@ -47,11 +47,11 @@ class Terms(NamedTuple):
     valuation_deaths: Floats
     premiums: PremiumTerms
     upkeep: Upkeep
-    weighed: bool = False
+    weighed: bool
     """Whether the rows are paths that stand for many. Each then has its `means`, and its reserve is posted later."""
-    adjusted_by_day: bool = False
+    adjusted_by_day: bool
     """Whether those paths leave their market value adjustment for later too, and note their `exits` for it."""
-    means: Records = mean_rates(0)
+    means: Records
 
 
 class State(NamedTuple):
