@@ -16,8 +16,8 @@ def measure(quick: bool) -> Iterator[Figure]:
         usage = command("run", path, "--direct", "--threads", THREADS, "--out", path.parent / "run")
         manifest = json.loads((path.parent / "run" / "manifest.json").read_text(encoding="utf-8"))
     alone = usage.seconds - manifest["stages"]["sensitivities"]["seconds"]
-    yield Figure(f"{policies:,} policies and {holdings:,} holdings", usage.seconds, "s")
-    yield Figure("  less the second projection, without the sample's swap", alone, "s", at_most=240)
+    yield Figure(f"{policies:,} policies and {holdings:,} holdings", usage.seconds, "s", at_most=240)
+    yield Figure("  less the second projection, without the sample's swap", alone, "s")
     for name, stage in manifest["stages"].items():
         yield Figure(f"  {name}", stage["seconds"], "s")
     yield Figure("Peak memory", usage.gigabytes, "GB", at_most=3)
