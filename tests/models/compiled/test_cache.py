@@ -26,3 +26,14 @@ def test_a_damaged_kernel_is_compiled_and_kept_again(tmp_path, pattern, damage):
     (file,) = tmp_path.rglob(pattern)
     file.write_bytes(damage(file.read_bytes()))
     assert (hits(), hits()) == (0, 1)
+
+
+def test_a_kernel_that_was_kept_for_other_arguments_is_not_used(tmp_path):
+    def results():
+        kernel = _kept_in(tmp_path, doubled)
+        return kernel(21), kernel(0.25), sum(kernel.stats.cache_hits.values())
+
+    assert results() == (42, 0.5, 0)
+    for_integers, for_floats = sorted(tmp_path.rglob("*.nbc"))
+    for_floats.write_bytes(for_integers.read_bytes())
+    assert (results(), results()) == ((42, 0.5, 1), (42, 0.5, 2))

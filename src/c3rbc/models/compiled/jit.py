@@ -48,6 +48,14 @@ def _cache_folder() -> Path:
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
     """Numba's cache files, with a hash. One that is damaged counts as absent, so its kernel is compiled again."""
 
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def load(self, key: Any) -> Any:
+        """Processes number a function's versions without a lock, so a file may hold one for other arguments."""
+        saved_for, data = super().load(key) or (None, None)
+        return data if saved_for == key else None
+
     def _load_index(self) -> Any:
         try:
             return super()._load_index()
@@ -89,7 +97,7 @@ def brief(function: Function) -> Function:
 
 @cache
 def _dispatcher(general: Any, signature: tuple[Any, ...]) -> Any:
-    """Each has a folder of its own, because Numba numbers a function's versions without a lock between processes."""
+    """Each has a folder of its own, so that processes that compile different ones do not write over each other."""
     return _kept_in(_cache_folder() / hashlib.sha256(repr(signature).encode()).hexdigest()[:16], general.py_func)
 
 
