@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from c3rbc.models import projection as engine
+from c3rbc.models.liabilities import tailoring
 from c3rbc.models.liabilities.deferred_annuity.folding import paths
 from c3rbc.schemas.findings import InputError
 from tests.models.company import calibrated, holding, policy
@@ -162,6 +163,17 @@ def test_ages_days_and_premiums_do_not_keep_rows_apart(terms, count):
     model = calibrated(curves, product=COMMON | product, inforce=rows, projection={"step": "quarterly"}).model
     assert len(model.segments[0].products[0].block.fold(model.library).paths.policies) == count
     assert_same_books(model, curves)
+
+
+@pytest.mark.slow
+def test_paths_in_a_kernel_of_their_own_give_the_same_bits(monkeypatch):
+    terms = {"guarantee_years": 3, "reset_years": 1, "mva": {}, "premiums": {"suspension": 0.1}}
+    curves, settings = company(7, CARVM | terms)
+    model = calibrated(curves, **settings).model
+    assert len(model.segments[0].products[0].block.fold(model.library).other_rows)
+    general = engine.project(model, curves, 1)
+    monkeypatch.setattr(tailoring, "LARGE", 1)
+    assert engine.project(model, curves, 1).equals(general)
 
 
 @pytest.mark.parametrize("withdrawals", ["by_age", "by_plan", "by_year"])
