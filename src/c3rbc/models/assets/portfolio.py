@@ -115,7 +115,7 @@ class Portfolio:
     def __init__(self, holdings: Records, positions: Records, rules: Rules) -> None:
         self.rules = rules
         self.sums = lane_record(*_TOTALS)
-        """As `totals` last left them."""
+        """The fields of `_TOTALS`, as `totals` last left them."""
         self._run = Caller()
         self._summed_at: float | None = None
         self._hold(holdings, positions)
@@ -148,11 +148,10 @@ class Portfolio:
         """A copy of the records of these rows of the extract."""
         return self.copy(np.isin(self.holdings["owner"], owners))
 
-    def totals(self, time: float, step_length: float, *, valued: bool = False) -> Record:
-        """The fields of `_TOTALS`. The next `collect` takes its costs from them, so trade nothing in between."""
+    def totals(self, time: float, step_length: float, *, valued: bool = False) -> None:
+        """Set `sums`. The next `collect` takes its costs from them, so trade nothing in between."""
         self._run(_add_up, self.holdings, self.positions, time, step_length, valued, self.sums)
         self._summed_at = time
-        return self.sums
 
     def saleable(self, step: Step) -> tuple[Records, Records]:
         """All that is for sale, as two holdings and their positions. The IMR takes the gains of the second."""

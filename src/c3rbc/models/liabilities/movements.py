@@ -84,10 +84,19 @@ def close_account(account: Lanes, closing: Lanes, ledger: Record) -> None:
 
 
 @inline
+def reserve_held(model: Lanes, cash_value: Lanes, ratio: float, untaxed_share: float) -> tuple[Lanes, Lanes]:
+    """The reserve, at its opening ratio to the model's, and its untaxed part.
+
+    No reserve, for tax either, is under the cash value.
+    """
+    reserve = greater(model * ratio, cash_value)
+    return reserve, lesser(reserve * untaxed_share, reserve - cash_value)
+
+
+@inline
 def hold_reserve(policy: Record, model_reserve: Lanes, cash_value: Lanes, ledger: Record) -> None:
-    """The row keeps its opening ratio to the model's reserve. No reserve, for tax either, is under the cash value."""
-    reserve = greater(model_reserve * policy.reserve_ratio, cash_value)
+    reserve, untaxed = reserve_held(model_reserve, cash_value, policy.reserve_ratio, policy.untaxed_share)
     ledger.cash_value += cash_value
     ledger.reserve += reserve
     if policy.untaxed_share:
-        ledger.untaxed_reserve += lesser(reserve * policy.untaxed_share, reserve - cash_value)
+        ledger.untaxed_reserve += untaxed

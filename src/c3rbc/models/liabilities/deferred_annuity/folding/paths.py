@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from c3rbc.models.compiled import Floats, Integers, Records, each, records, rows_of
+from c3rbc.models.compiled import Floats, Integers, Records, records, rows_of
 from c3rbc.models.formulas import ABSENT, Formula, FormulaNumber, Library
 from c3rbc.models.liabilities.block import Block
 from c3rbc.models.liabilities.deferred_annuity.folding.habits import Habits, habits_of, numbered, read_by
 from c3rbc.models.liabilities.deferred_annuity.folding.weighing import Left, Weighed, Weights, learn
 from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Terms, mean_rates
 from c3rbc.models.lookup.varying import joint
-from c3rbc.models.steps import INSTANT, ledgers
+from c3rbc.models.steps import INSTANT
 
 LEAST_SAVED = 500
 """Fewer rows than this are not worth the weighing."""
@@ -114,13 +114,14 @@ def _weights(
 
     dated = terms.adjusted_by_day or terms.reserve == CARVM
     day, first = _in_order(path, numbered(_dates(rows, terms) if dated else [], len(rows))[0][places])
-    order, (first_member, last_member) = np.argsort(day, kind="stable"), _ranges(np.sort(day), len(first))
+    order = np.argsort(day, kind="stable")
+    first_member, last_member = _ranges(day[order], len(first))
     members = records(row=places[order], group=group[order], size=size[order], reserve_ratio=ratio[order])
     own = rows_of(rows, places[first])
     days = records(first_member=first_member, last_member=last_member, **{name: own[name] for name in _OF_DAYS})
 
     renewed = np.where(terms.plans["reset_years"][own["plan"]] > 0, math.inf, own["guarantee_end"])
-    adjusted_until = np.minimum(terms.extras["mva_end"][own["extra"]], renewed if terms.adjusted_by_day else 0.0)
+    adjusted_until = np.minimum(terms.extras["mva_end"][own["extra"]], renewed)
     (first_group, last_group), (first_day, last_day) = _ranges(path[leader], count), _ranges(path[first], count)
     ranges = records(
         first_group=first_group,
@@ -166,5 +167,5 @@ def folded(block: Block, library: Library) -> Fold | None:
     fold = Fold(replace(block, policies=paths, terms=terms), weights, places[first], apart, others)
     if len(weights.known):
         fresh, weighed = fold.fresh(())
-        learn(fresh.policies, weighed, fresh.terms, per_year, each(ledgers(1))[0])
+        learn(fresh.policies, weighed, fresh.terms, per_year)
     return fold

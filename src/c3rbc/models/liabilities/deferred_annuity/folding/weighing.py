@@ -14,7 +14,6 @@ from c3rbc.models.compiled import (
     inline,
     kernel,
     lanes_of,
-    lesser,
     log,
 )
 from c3rbc.models.liabilities.block import policy_year_at
@@ -29,6 +28,7 @@ from c3rbc.models.liabilities.deferred_annuity.reserve import (
 from c3rbc.models.liabilities.deferred_annuity.step import advance
 from c3rbc.models.liabilities.deferred_annuity.surrender import adjustment_in, cash_share, charge_in, payout
 from c3rbc.models.liabilities.deferred_annuity.terms import CARVM, Clock, State, Terms, in_all_lanes, seen_by
+from c3rbc.models.liabilities.movements import reserve_held
 from c3rbc.models.steps import INSTANT, Step, defer
 
 
@@ -136,13 +136,6 @@ def _adjust(
 
 
 @inline
-def _held(model: Lanes, cash: Lanes, ratio: float, untaxed_share: float) -> tuple[Lanes, Lanes]:
-    """As `hold_reserve`, per unit of account."""
-    reserve = greater(model * ratio, cash)
-    return reserve, lesser(reserve * untaxed_share, reserve - cash)
-
-
-@inline
 def _parts(cash: Lanes, model: Lanes, own: Record) -> bool:
     """Whether the cash value lies above some members' reserves and below others'."""
     between: bool = any_lane((cash > model * own.least_ratio) & (cash < model * own.most_ratio))
@@ -163,7 +156,7 @@ def _per_unit(
     if alike:
         model = reserve_share(path, plan, terms, step.end, end, credited, discount, cash, none)
         if not (_parts(cash, model, own) or _parts(cash, model * (1 - path.untaxed_share), own)):
-            return _held(model, cash, path.reserve_ratio, path.untaxed_share)
+            return reserve_held(model, cash, path.reserve_ratio, path.untaxed_share)
     else:
         force = log((1 + credited) * discount)
 
@@ -184,32 +177,31 @@ def _per_unit(
                 if by_life:
                     policy = weights.rows[member.row]
                     model = reserve_share(policy, plan, terms, step.end, end, credited, discount, cash, none)
-                held = _held(model, cash, member.reserve_ratio, path.untaxed_share)
+                held = reserve_held(model, cash, member.reserve_ratio, path.untaxed_share)
                 reserve, untaxed = reserve + share * held[0], untaxed + share * held[1]
     return reserve * (1 / left.paths[row].account), untaxed * (1 / left.paths[row].account)
 
 
 @inline
-def _hold(
-    paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Clock, books: Record, learning: bool
-) -> None:
-    """Post the paths' reserves. When `learning`, fill in `known` instead."""
+def _is_known(path: Record, weights: Weights, step: Clock) -> bool:
+    known: bool = step.number <= len(weights.known) and step.start + step.length / 2 + INSTANT < path.guarantee_end
+    return known
+
+
+@inline
+def _hold(paths: Records, state: State, weights: Weights, left: Left, terms: Terms, step: Clock, books: Record) -> None:
+    """Post the paths' reserves."""
     ledger = lanes_of(books)
     for row in range(len(paths)):
-        fixed = step.number <= len(weights.known) and step.start + step.length / 2 + INSTANT < paths[row].guarantee_end
-        if left.paths[row].account == 0 or (learning and not fixed):
+        if left.paths[row].account == 0:
             continue
-        if fixed and not learning:
+        if _is_known(paths[row], weights, step):
             reserve = in_all_lanes(weights.known[step.number - 1, row, 0])
             untaxed = in_all_lanes(weights.known[step.number - 1, row, 1])
         else:
             reserve, untaxed = _per_unit(paths[row], row, state, weights, left, terms, step)
-        if learning:
-            weights.known[step.number - 1, row, 0] = first_lane(reserve)
-            weights.known[step.number - 1, row, 1] = first_lane(untaxed)
-        else:
-            ledger.reserve += lanes_of(state.accounts[row]).account_value * reserve
-            ledger.untaxed_reserve += lanes_of(state.accounts[row]).account_value * untaxed
+        ledger.reserve += lanes_of(state.accounts[row]).account_value * reserve
+        ledger.untaxed_reserve += lanes_of(state.accounts[row]).account_value * untaxed
 
 
 @kernel
@@ -220,14 +212,18 @@ def advance_paths(paths: Records, weighed: Weighed, terms: Terms, step: Step, bo
     advance(paths, state, terms, step, books)
     if terms.adjusted_by_day:
         _adjust(paths, state, weights, left, terms, step, books)
-    _hold(paths, state, weights, left, terms, clock, books, False)
+    _hold(paths, state, weights, left, terms, clock, books)
 
 
 @kernel
-def learn(paths: Records, weighed: Weighed, terms: Terms, per_year: int, unused: Record) -> None:
+def learn(paths: Records, weighed: Weighed, terms: Terms, per_year: int) -> None:
     """Until its first guarantee ends, a path's CARVM reserve is the same in every scenario."""
     state, weights, left = weighed
     for number in range(1, len(weights.known) + 1):
         clock = Clock(number, (number - 1) / per_year, number / per_year, 1 / per_year)
         _weigh(paths, weights, left, terms.means, clock)
-        _hold(paths, state, weights, left, terms, clock, unused, True)
+        for row in range(len(paths)):
+            if left.paths[row].account != 0 and _is_known(paths[row], weights, clock):
+                reserve, untaxed = _per_unit(paths[row], row, state, weights, left, terms, clock)
+                weights.known[number - 1, row, 0] = first_lane(reserve)
+                weights.known[number - 1, row, 1] = first_lane(untaxed)
